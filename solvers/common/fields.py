@@ -16,6 +16,7 @@ MOST_WIDTH = 10**7
 MOST_LENGTH = 10**9
 MOST_COUNT = 10**8
 MOST_WEIGHT = 10**12
+MOST_MINUTES = 10**9
 MOST_DECIMALS = 9
 
 
@@ -34,6 +35,8 @@ class Kind(Enum):
     COUNT = "a whole number above 0"
     COUNT_OR_ZERO = "a whole number, or 0"
     EFFORT = "a number without a unit, or 0"
+    SPEED = "a length a minute, above 0"
+    MINUTES = "a time in minutes, or 0"
     SWITCH = "true or false"
 
 
@@ -80,6 +83,10 @@ Length = Annotated[
 LengthOrZero = Annotated[
     Exact, PlainValidator(_number(MOST_LENGTH, MOST_DECIMALS, zero=True)), Kind.LENGTH_OR_ZERO
 ]
+Speed = Annotated[
+    Exact, PlainValidator(_number(MOST_LENGTH, MOST_DECIMALS, zero=False)), Kind.SPEED
+]
+Minutes = Annotated[Exact, PlainValidator(_number(MOST_MINUTES, 20, zero=True)), Kind.MINUTES]
 Count = Annotated[int, PlainValidator(_number(MOST_COUNT, 0, zero=False)), Kind.COUNT]
 CountOrZero = Annotated[int, PlainValidator(_number(MOST_COUNT, 0, zero=True)), Kind.COUNT_OR_ZERO]
 Switch = Annotated[StrictBool, Kind.SWITCH]

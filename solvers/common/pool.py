@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.common.numbers import Exact
+from solvers.common.numbers import Exact, exact, text
 from solvers.common.rules import Check
 from solvers.common.schema import Job, Plan, Result
 
@@ -60,14 +60,14 @@ class Pool:
         check = self._measure(self.job, plan)
         if any(fault.rule != "min" for fault in check.faults) or not self.keep(plan):
             return None
-        figures = {name: check.figures[name] for name in self.job.figure_names}
+        figures = {name: _as_written(check.figures[name]) for name in self.job.figure_names}
         plan = plan.with_(method=method or self.method, figures=figures)
         if check.faults:
             with self._lock:
                 if plan.runs and (not self.nearest or _lack(plan) < _lack(self.nearest)):
                     self.nearest = plan
             return None
-        entry = Entry(plan, check, self.job.values(figures))
+        entry = Entry(plan, check, self.job.values(check.figures))
         with self._lock:
             if self.best is None or entry.rank < self.best.rank:
                 self.best = entry
@@ -120,17 +120,22 @@ class Pool:
                 format=1,
                 status="unsolved",
                 reason=reason,
-                bound=self.bounds[0],
+                bound=_as_written(self.bounds[0]),
                 nearest=self.nearest,
             )
         return Result(
             format=1,
             status="solved",
-            bound=min(self.bounds[0], best.values[0]),
+            bound=_as_written(min(self.bounds[0], best.values[0])),
             proved=proved,
             patterns_bound=self.patterns_bound,
             plans=tuple(entry.plan for entry in shown),
         )
+
+
+def _as_written(value: Exact) -> Exact:
+    """Plans are ranked exactly, but a file cannot hold a third of a minute."""
+    return value if isinstance(value, int) else exact(text(value))
 
 
 def _lack(plan: Plan) -> Exact:

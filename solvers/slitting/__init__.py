@@ -3,6 +3,7 @@
 from solvers.common.machine import ACROSS
 from solvers.common.process import Method, Process
 from solvers.slitting import locking, obstacles, rules
+from solvers.slitting.clock import Times
 from solvers.slitting.knives import arranged, knife_moves
 from solvers.slitting.model import Filler, Intermediate, Job, Order, Plan, Reel, Run
 from solvers.slitting.obstacles import unwindable
@@ -20,6 +21,7 @@ __all__ = [
     "Reel",
     "Run",
     "Timeline",
+    "Times",
     "arranged",
     "follow",
     "knife_moves",
@@ -30,7 +32,7 @@ __all__ = [
 _PLAIN = (
     *(*ACROSS, "machine.stack_size", "machine.rollers", "machine.change_costs"),
     *("machine.min_roll_width", "machine.splicing", "machine.least_length"),
-    *("orders.group", "fillers.group"),
+    *("orders.group", "fillers.group", "machine.speed", "machine.minutes"),
 )
 # What a method gets if all its patterns come from the knapsack.
 _PRICED = ("machine.max_orders", "machine.narrow")

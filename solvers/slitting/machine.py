@@ -12,6 +12,8 @@ from solvers.common.fields import (
     JobError,
     LengthOrZero,
     Margin,
+    Minutes,
+    Speed,
     Switch,
     Weight,
     Width,
@@ -116,6 +118,12 @@ class ChangeCosts(Record):
     ] = 2
 
 
+class Pauses(Record):
+    set: Annotated[Minutes, Rule("minutes for a set", "To take its rolls off and start again.")] = 0
+    setting: Annotated[Minutes, Rule("minutes for a setting", "To set the knives.")] = 0
+    mounting: Annotated[Minutes, Rule("minutes for a mounting", "To put a reel on.")] = 0
+
+
 class Machine(machine.Machine):
     max_orders: Annotated[
         Count | None,
@@ -156,6 +164,8 @@ class Machine(machine.Machine):
         ),
     ] = ()
     change_costs: ChangeCosts = ChangeCosts()
+    speed: Annotated[Speed | None, Rule("speed", "With it, plans have times.")] = None
+    minutes: Pauses = Pauses()
     second: Annotated[Second | None, Rule("second machine")] = None
 
     def as_one(self) -> "Machine":

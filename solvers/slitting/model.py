@@ -12,6 +12,7 @@ from solvers.common.fields import (
     Id,
     JobError,
     Length,
+    Minutes,
     Probability,
     Repeat,
     RepeatOrZero,
@@ -29,6 +30,7 @@ from solvers.slitting.machine import Machine
 MOST_SCENARIOS = 20
 EXPECTED = {"expected_sets": "sets", "expected_material": "material"}
 SECOND_FIGURES = ("second_sets", "second_patterns")
+CLOCK_FIGURES = ("minutes", "lateness")
 
 
 class Reel(schema.Reel):
@@ -48,6 +50,7 @@ class Order(schema.CountedOrder):
     group: Group = None
     priority: Weight = 1
     stack_size: Count | None = None
+    due_minute: Minutes | None = None
 
 
 class Filler(Record):
@@ -151,15 +154,29 @@ class Job(schema.Job):
 
     @property
     def figure_names(self) -> tuple[str, ...]:
-        named = any(name in level for level in self.goal or () for name in SECOND_FIGURES)
-        second = SECOND_FIGURES if named or self.machine.second else ()
-        return (*self.FIGURES, *second, *(EXPECTED if self.scenarios else ()))
+        second = SECOND_FIGURES if self.machine.second or self._names(SECOND_FIGURES) else ()
+        clock = CLOCK_FIGURES if self.machine.speed or self._names(CLOCK_FIGURES) else ()
+        return (*self.FIGURES, *second, *clock, *(EXPECTED if self.scenarios else ()))
+
+    def _names(self, figures: Sequence[str]) -> bool:
+        return any(name in level for level in self.goal or () for name in figures)
 
     @property
     def levels(self) -> Sequence[Level]:
         if self.scenarios and not self.goal:
             return [{"expected_material": 1}, {"patterns": 1}]
         return super().levels
+
+    @model_validator(mode="after")
+    def _times_have_a_clock(self) -> Self:
+        if self.machine.speed is None:
+            for index, level in enumerate(self.goal or ()):
+                for name in filter(level.__contains__, CLOCK_FIGURES):
+                    raise JobError(f"goal[{index}]: {shown(name)} needs machine.speed")
+            for index, order in enumerate(self.orders):
+                if (due := order.due_minute) is not None:
+                    raise JobError(f"orders[{index}].due_minute: {shown(due)} needs machine.speed")
+        return self
 
     @model_validator(mode="after")
     def _fillers_and_scenarios_fit_the_orders(self) -> Self:

@@ -7,6 +7,7 @@ from itertools import groupby
 from solvers.common import rules
 from solvers.common.numbers import Exact, percent, text
 from solvers.common.rules import by_id
+from solvers.slitting.clock import Step, Times, time_runs
 from solvers.slitting.knives import knife_moves
 from solvers.slitting.model import Filler, Job, Order, Plan, Reel
 from solvers.slitting.reels import Copy, copy_of, measure_rests
@@ -24,6 +25,8 @@ class Check(rules.Check):
     # The length that it takes of each single reel.
     drawn: dict[Copy, Exact] = field(default_factory=lambda: defaultdict(int))
     second: SecondStage = field(default_factory=SecondStage)
+    # Empty if the machine has no speed.
+    times: Times = field(default_factory=Times)
 
 
 def measure(job: Job, plan: Plan) -> Check:
@@ -32,7 +35,7 @@ def measure(job: Job, plan: Plan) -> Check:
     rolls_by_id: dict[str, Order | Filler] = by_id((*job.orders, *job.fillers))
     made: Counter[str] = Counter()
     across: list[list[Exact]] = []
-    copies: list[Copy | None] = []
+    steps: list[Step] = []
     material: Exact = 0
     for index, run in enumerate(plan.runs):
         rolls = check.known(names := run.finished, rolls_by_id, index)
@@ -48,9 +51,9 @@ def measure(job: Job, plan: Plan) -> Check:
             for roll in rolls:
                 made[roll.id] += run.repeat
             check.used[reel.id] += run.repeat * (length if reel.length else 1)
-            copies.append(copy_of(job, reel, run, index, check))
-            if copy := copies[-1]:
+            if copy := copy_of(job, reel, run, index, check):
                 check.drawn[copy] += run.repeat * length
+            steps.append(Step(run, length, check.settings[-1], copy))
             material += run.repeat * length * reel.unit_cost
             check.area += run.repeat * length * reel.width
             check.waste += run.repeat * length * (reel.width - sum(finished))
@@ -74,7 +77,7 @@ def measure(job: Job, plan: Plan) -> Check:
         "completion": sum(order.priority * number for order, number in done),
         "open_stacks": check.timeline.most_open,
         "knife_moves": sum(knife_moves(machine.kerf, across)),
-        "mountings": sum(copy is not None for copy, _ in groupby(copies)),
+        "mountings": sum(copy is not None for copy, _ in groupby(step.copy for step in steps)),
         "reel_ends": rests.ends,
         "leftovers": rests.leftovers,
         "started_reels": rests.started,
@@ -82,6 +85,9 @@ def measure(job: Job, plan: Plan) -> Check:
     if "second_sets" in job.figure_names:
         seconds = check.second.sets
         check.figures |= {"second_sets": seconds.total(), "second_patterns": len(seconds)}
+    if machine.speed:
+        check.times = time_runs(job, steps)
+        check.figures |= check.times.figures
     check.whole(machine, [run.repeat for run in plan.runs])
     if job.scenarios:
         _scenarios(job, plan, check)
