@@ -24,6 +24,8 @@ _SEARCH_STEPS = 3_000
 # More items than this add nothing to the choice of patterns, only to the time.
 _CANDIDATES = 40
 _SPARE_ROLL_WORTH = 0.6
+# With less, the last sets run out of knives half empty. With more, they have only wide rolls.
+_KNIFE_LEAD = 1.25
 
 
 class Builder:
@@ -39,7 +41,11 @@ class Builder:
         # A slight lead for wide rolls keeps the narrow ones, which combine well, for later.
         widths = problem.sizes / problem.sizes.max(initial=1)
         noise = rng.uniform(0, 0.2, len(widths))
-        self.worth: Floats = problem.sizes * (1 + (tolerance + 1e-4) * (widths + noise))
+        lead = problem.sizes * (widths + noise)
+        # But a roll below a knife's share of the reel must go while wide ones are left to go with.
+        room = max((problem.deckle.room(kind.reel.width) for kind in problem.kinds), default=0)
+        lead += _KNIFE_LEAD * np.maximum(0, room // problem.deckle.max_rolls - problem.sizes)
+        self.worth: Floats = problem.sizes + (tolerance + 1e-4) * lead
         self._aim: dict[Family, int] = {}
 
     def build(self) -> Layout:

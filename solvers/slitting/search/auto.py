@@ -122,6 +122,10 @@ class _Search:
             few = problem.low.sum() < _FEW_ROLLS * len(problem.items)
             budget = budget.part(_BEFORE_EXACT_IF_FEW if few else _BEFORE_EXACT)
         if len(problem.items) >= LARGE and not pool.settled:
+            if (before := pool.best) and not self.first.lead_proved:
+                # What long runs waste adds up to whole sets, and no new tail wins those back.
+                tight = self.first.build(budget, 0.0)
+                first = first if pool.best is before else tight
             self.first.replan_tail(first, budget.part(_FIRST_TAIL))
         if pool.settled:
             return
