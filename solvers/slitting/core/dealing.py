@@ -36,6 +36,8 @@ def shares(
     problem: Problem, item: Item, made: int, first: Precedence
 ) -> list[tuple[Order | Filler, int]]:
     """Who gets how many of an item's rolls, in the order in which they get them."""
+    if len(item.orders) == 1 and not item.fillers:
+        return [(item.orders[0], made)] if made else []
     orders = sorted(item.orders, key=first)
     spare = made - sum(order.quantity for order in orders)
     if not problem.fillers_first(item):

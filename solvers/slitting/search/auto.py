@@ -23,7 +23,7 @@ from solvers.slitting.core.scenarios import plan_for_scenarios
 from solvers.slitting.exact import fewest_sets, priced_settings
 from solvers.slitting.model import Job
 from solvers.slitting.rules import measure
-from solvers.slitting.search import few_patterns, weighting
+from solvers.slitting.search import few_patterns, sprint, weighting
 from solvers.slitting.search.covering import Coverer, Solved
 from solvers.slitting.search.improvement import PREFERENCES, Improver
 from solvers.slitting.search.lane import LARGE, Lane
@@ -70,7 +70,9 @@ def search(job: Job, pool: Pool, budget: Budget, seed: int) -> None:
     elif job.machine.second:
         plan_two_stages(job, pool, budget, seed, search)
     else:
-        _Search(Problem(job), pool, seed).run(budget)
+        problem = Problem(job)
+        if not (sprint.applies(problem) and sprint.run(problem, pool, budget, seed)):
+            _Search(problem, pool, seed).run(budget)
 
 
 def compile_kernels() -> None:
