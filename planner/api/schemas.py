@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from planner.api import outcomes
 from planner.models import Machine, Solve
-from planner.processes import ADAPTERS, STOCK_COLUMNS
+from planner.processes import ADAPTERS, COMMON_COLUMNS
 from solvers.interface import DEFAULT_SECONDS
 
 
@@ -89,7 +89,7 @@ class MachineOut(Schema):
 
     @staticmethod
     def resolve_rules(machine: Machine) -> dict[str, Any]:
-        columns = (*STOCK_COLUMNS, *ADAPTERS[machine.process].columns)
+        columns = (*COMMON_COLUMNS, *ADAPTERS[machine.process].columns)
         return {
             column: _plain(getattr(machine, column)) for column in columns if column != "second"
         }
@@ -106,7 +106,7 @@ class SolveIn(Input):
     machine: int | None = Field(None, description="Default: the grade's usual machine")
     orders: list[int] | None = Field(None, description="Default: the grade's open orders")
     reels: list[int] | None = Field(None, description="Default: the grade's usual reels")
-    goal: Literal["waste", "knives", "balanced", "cost"] = "waste"
+    goal: Literal["waste", "knives", "balanced", "cost", "late"] = "waste"
     seconds: float = DEFAULT_SECONDS
     method: str = "auto"
     seed: int = Field(0, ge=0, lt=2**31)

@@ -6,6 +6,8 @@ from planner.models.orders import Grade, Order
 from planner.models.releases import Allocation, Allotment, Claim, Lot, Release, Run
 from planner.models.solves import Plan, Solve
 from planner.models.stock import Filler, Movement, Reel
+from planner.models.stops import Stop
+from planner.models.weeks import Week
 
 __all__ = [
     "Allocation",
@@ -27,6 +29,8 @@ __all__ = [
     "Run",
     "Site",
     "Solve",
+    "Stop",
     "Token",
     "User",
+    "Week",
 ]

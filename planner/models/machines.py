@@ -10,8 +10,10 @@ from django.db import models
 from planner.models.fields import LENGTH, MARGIN, OPTIONAL, WIDTH, Row, amount, count
 from planner.models.knives import validate_steps
 from planner.models.rules import RULES, column_of
+from planner.models.shifts import validate_shifts
 from solvers.interface import Kind, Rule, machine_rules
 
+_MINUTES = amount(10_000, zero=True)
 _COLUMNS: dict[Kind | None, tuple[Any, dict[str, Any]]] = {
     Kind.WIDTH: (models.DecimalField, WIDTH),
     Kind.MARGIN: (models.DecimalField, MARGIN),
@@ -22,6 +24,8 @@ _COLUMNS: dict[Kind | None, tuple[Any, dict[str, Any]]] = {
     Kind.COUNT: (models.IntegerField, count()),
     Kind.COUNT_OR_ZERO: (models.IntegerField, count(0)),
     Kind.EFFORT: (models.DecimalField, amount(1_000_000, zero=True)),
+    Kind.SPEED: (models.DecimalField, amount(100_000, "m/min")),
+    Kind.MINUTES: (models.DecimalField, _MINUTES),
     Kind.SWITCH: (models.BooleanField, {}),
 }
 # For a field of orders, the column which says that a machine cannot mix its values in a set.
@@ -107,6 +111,23 @@ class Machine(Row):
     min_length = rule_column("min_length")
     max_length = rule_column("max_length")
     one_width = rule_column("one_width")
+    speed = rule_column("speed")
+    minutes_set = rule_column("minutes_set", blank=True)
+    minutes_setting = rule_column("minutes_setting", blank=True)
+    minutes_mounting = rule_column("minutes_mounting", blank=True)
+    minutes_grade = models.DecimalField(
+        "minutes for a change of grade",
+        default=0,
+        blank=True,
+        help_text="On top of the setting and the mounting.",
+        **_MINUTES,
+    )
+    shifts = models.CharField(
+        max_length=400,
+        blank=True,
+        validators=[validate_shifts],
+        help_text="As in “Mon-Fri 06:00-22:00; Sat 06:00-12:00”. Empty is around the clock.",
+    )
 
     def __str__(self) -> str:
         return self.name

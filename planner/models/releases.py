@@ -57,6 +57,11 @@ class Release(models.Model):
             found[Run.State(state).name.lower()].append(number)
         return found
 
+    def lacks(self, runs: int) -> list[int]:
+        """Of its plan's runs, those that are not released. A week releases them day by day."""
+        known = {number for own in self.numbers.values() for number in own}
+        return [number for number in range(1, runs + 1) if known and number not in known]
+
     @property
     def progress(self) -> str:
         waiting, cut, taken_back = map(len, self.numbers.values())
@@ -87,6 +92,9 @@ class Run(models.Model):
     # Who last changed its state, and when. A correction keeps the time of the cut.
     by = models.ForeignKey(User, models.PROTECT, related_name="+", **OPTIONAL)
     at = models.DateTimeField(db_index=True, **OPTIONAL)
+    # When it is to be cut, if it was released as part of a week.
+    starts = models.DateTimeField(**OPTIONAL)
+    ends = models.DateTimeField(**OPTIONAL)
     # Counts the changes, so that a tap on a stale page is noticed.
     version = models.PositiveIntegerField(default=1)
 

@@ -3,7 +3,7 @@
 from solvers.interface import PROCESSES, Kind, Rule, machine_rules
 
 ACROSS = (Kind.WIDTH, Kind.MARGIN)
-ALONG = (Kind.LENGTH, Kind.LENGTH_OR_ZERO)
+ALONG = (Kind.LENGTH, Kind.LENGTH_OR_ZERO, Kind.SPEED)
 
 
 def column_of(rule: Rule) -> str:

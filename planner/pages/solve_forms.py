@@ -19,6 +19,7 @@ from planner.solving.changes import tolerances
 from planner.solving.figure_names import FIGURES
 from planner.solving.second_stage import followed_by, followers, second_rules
 from planner.solving.stored import job_of
+from planner.solving.timing import CLOCK_FIGURES
 from planner.values.fields import NumberField, form_field
 from planner.values.numbers import to_decimal
 from planner.values.units import Units
@@ -87,7 +88,10 @@ class SolveForm(SearchForm):
     def __init__(self, data: Any, adapter: AnyAdapter) -> None:
         names = adapter.figures or PROCESSES[adapter.process].job_type.FIGURES
         two_stages = adapter.takes_second and Machine.objects.exclude(second=None).exists()
-        super().__init__(data, adapter, (*names, *(_SECOND_FIGURES if two_stages else ())))
+        timed = adapter.has_clock and Machine.objects.exclude(speed=None).exists()
+        super().__init__(
+            data, adapter, names + _SECOND_FIGURES * two_stages + CLOCK_FIGURES * timed
+        )
         self.rows = range(1, _SCENARIO_ROWS + 1) if adapter.takes_scenarios else range(0)
         for row in self.rows:
             self.fields[f"chance_{row}"] = _number(f"Scenario {row}: chance (%)", 0, 100)

@@ -19,10 +19,13 @@ _ALL: tuple[Adapter[Any, Any], ...] = (Slitting(), Skiving(), CoilSlitting(), Jo
 ADAPTERS: dict[str, AnyAdapter] = {adapter.kind: adapter for adapter in _ALL}
 # The columns that every machine has, and those that depend on its kind.
 STOCK_COLUMNS = ("min_reel_width", "max_reel_width", "least_usable_width", "least_length")
+MINUTES_COLUMNS = ("minutes_set", "minutes_setting", "minutes_mounting", "minutes_grade")
+TIME_COLUMNS = ("speed", *MINUTES_COLUMNS, "shifts")
+COMMON_COLUMNS = (*STOCK_COLUMNS, *TIME_COLUMNS)
 RULE_COLUMNS = [
     column
     for column in dict.fromkeys(column for adapter in _ALL for column in adapter.columns)
-    if column not in STOCK_COLUMNS
+    if column not in COMMON_COLUMNS
 ]
 
 

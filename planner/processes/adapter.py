@@ -1,7 +1,7 @@
 """What the application asks of a process. The answers given here suit rolls cut from reels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple
@@ -101,6 +101,11 @@ class Adapter(ABC, Generic[J, P]):
         return {column: rule for column, rule in stored if rule.name not in self.fixed_rules}
 
     @property
+    def has_clock(self) -> bool:
+        """Whether its jobs know the machine's times, so that a search can plan for due dates."""
+        return "speed" in self.rules
+
+    @property
     def columns(self) -> list[str]:
         """Those of a machine that mean something to it, beside the ones that all machines have."""
         return [*self.rules, *self.own_columns, *(UNMIXED.values() if self.takes_groups else ())]
@@ -131,6 +136,10 @@ class Adapter(ABC, Generic[J, P]):
 
     def set_up(self, draft: Draft, machine: Machine, rows: Sequence[Order | Reel]) -> None:
         """Called once the machine's rules are in the draft, and before its rows."""
+
+    def likeness(self, order: Order) -> Hashable:
+        """Only orders that agree in it share a job."""
+        return None
 
     def require_alike(self, draft: Draft, orders: Sequence[Order]) -> None:
         """Refuse orders that cannot share a job with each other, or with those in the draft."""

@@ -1,7 +1,7 @@
 """Slitting: parent reels are slit into sets of rolls."""
 
 import statistics
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -101,6 +101,9 @@ class Slitting(Adapter[Job, Plan]):
     stand_in = "Any slitter"
     takes_fillers = takes_scenarios = takes_costs = takes_groups = takes_second = True
     own_columns = ("second",)
+
+    def likeness(self, order: Order) -> Hashable:
+        return bool(order.length)
 
     def require_alike(self, draft: Draft, orders: Sequence[Order]) -> None:
         long = [str(order) for order in orders if order.length]

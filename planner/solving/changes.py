@@ -26,6 +26,7 @@ from planner.solving.goals import repriced
 from planner.solving.jobs import reconsider
 from planner.solving.second_stage import record_second
 from planner.solving.stored import job_of
+from planner.solving.timing import stop_clock
 from planner.values.units import site_units
 from solvers import Job, read_job
 from solvers.interface import Exact
@@ -60,6 +61,8 @@ def _changed(job: Job, context: Mapping[str, Any], changes: Changes) -> Draft:
         regroup(data, context)
     if "goal" in changes:
         data["goal"] = changes["goal"]
+    if "speed" not in data["machine"]:
+        stop_clock(data)
     if changes.get("unlock"):
         data.pop("locked", None)
     if "second" in changes and data["orders"] and (goal := repriced(job, read_job(data))):

@@ -6,6 +6,7 @@ from typing import Any
 
 from planner.processes import AnyAdapter, adapter_for
 from planner.processes.adapter import round_weight
+from planner.refusal import Refusal
 from planner.solving.figure_names import is_area
 from planner.values.units import Units
 from solvers import Job
@@ -19,13 +20,15 @@ PRESETS = {
     "knives": "Fewest knife changes",
     "balanced": "Balanced",
     "cost": "Lowest cost",
+    "late": "Least late",
 }
 # In the balanced goal, one knife setting weighs as much as this share of the ordered area.
 _SETTING_SHARE = Fraction(2, 1000)
 
 
 def presets(adapter: AnyAdapter) -> dict[str, str]:
-    return {name: text for name, text in PRESETS.items() if name != "cost" or adapter.takes_costs}
+    offered = {"cost": adapter.takes_costs, "late": adapter.has_clock}
+    return {name: text for name, text in PRESETS.items() if offered.get(name, True)}
 
 
 def preset(name: str, job: Job) -> Goal:
@@ -41,6 +44,10 @@ def _preset(name: str, job: Job) -> Goal:
     if name == "cost":
         return [{material: 1} | adapter.shortfall_at_cost(job), settings]
     waste = adapter.least_waste(job)
+    if name == "late":
+        if "lateness" not in job.figure_names:
+            raise Refusal("The goal Least late needs a slitter with a speed.")
+        return [{"lateness": 1}, waste, settings]
     if name == "balanced":
         area = sum(order.area for order in adapter.orders(job))
         setting = (

@@ -29,13 +29,25 @@ def draft_job(
     fillers: Sequence[Filler],
     units: Units,
 ) -> Draft:
+    """Orders that cannot be made are set aside, and short stock is rationed."""
+    draft = plain_draft(machine, orders, reels, fillers, units)
+    _ration(draft, _set_aside(draft, units))
+    return draft
+
+
+def plain_draft(
+    machine: Machine,
+    orders: Sequence[Order],
+    reels: Sequence[Reel],
+    fillers: Sequence[Filler],
+    units: Units,
+) -> Draft:
     """In the site's units where those are exact, so that messages and files speak them too."""
     _require_plannable(machine, orders, reels)
     reels = sorted(reels, key=lambda r: (r.kind != Reel.Kind.LEFTOVER, r.made or date.max, r.pk))
     draft = _draft(machine, orders, reels, fillers, units.width_unit, units.length_unit)
     if draft.rounded:
         draft = _draft(machine, orders, reels, fillers, "mm", "m")
-    _ration(draft, _set_aside(draft, units))
     return draft
 
 

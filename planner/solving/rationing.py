@@ -33,9 +33,8 @@ def rations(job: Job, priorities: Mapping[str, int]) -> dict[str, Exact]:
         kept = tuple(o.with_(min=amounts[o.id]) for o in job.orders if amounts.get(o.id))
         return not kept or bool(sketch(trial.with_(orders=kept)).plans)
 
-    plenty = tuple(reel.with_(count=(reel.count or 1) * 1000) for reel in job.reels)
     # If plenty of stock does not help, a rule is in the way, and that is for the solve to explain.
-    if works(1) or not works(1, job.with_(reels=plenty)):
+    if works(1) or not works(1, with_plenty(job)):
         return {}
     share, failed = Fraction(0), Fraction(1)
     for step in _STEPS:
@@ -44,6 +43,10 @@ def rations(job: Job, priorities: Mapping[str, int]) -> dict[str, Exact]:
         failed = min(failed, share + step)
     given = _most_urgent(orders, share)
     return {order.id: given[order.id] for order in orders if given[order.id] < order.low}
+
+
+def with_plenty(job: Job) -> Job:
+    return job.with_(reels=tuple(reel.with_(count=(reel.count or 1) * 1000) for reel in job.reels))
 
 
 def _most_urgent(orders: list[Demand], share: Exact) -> dict[str, Exact]:

@@ -18,6 +18,7 @@ from planner.refusal import Refusal
 from planner.solving import goals, queue
 from planner.solving.jobs import draft_job
 from planner.solving.stored import job_of
+from planner.solving.timing import start_clock
 from planner.values.units import site_units
 from solvers import methods
 from solvers.interface import DEFAULT_SECONDS, MOST_JOB_BYTES, require_solvable
@@ -32,6 +33,7 @@ def prepared(
     seed: int = 0,
 ) -> Solve:
     """A solve that is not saved yet. Raises JobError for a job or method that cannot run."""
+    start_clock(draft)
     job = draft.job()
     rationed = any("least" in row for row in draft.context.get("orders", {}).values())
     if rationed and job.levels[0] != goals.MAKE_THE_MOST:

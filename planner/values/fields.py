@@ -128,6 +128,8 @@ def form_field(model: Any, name: str, units: Units, initial: Any) -> forms.Field
     if not isinstance(field, models.DecimalField | models.IntegerField):
         if isinstance(field, models.DateField):
             options["widget"] = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+        if isinstance(field, models.TimeField):
+            options["widget"] = forms.TimeInput({"type": "time"}, "%H:%M")
         made: forms.Field = field.formfield(**options)
         return made
     measure = "whole" if isinstance(field, models.IntegerField) else "plain"

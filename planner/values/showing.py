@@ -1,6 +1,6 @@
 """Stored values as text in the site's units."""
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -19,6 +19,7 @@ MEASURED = dict.fromkeys(WEIGHTS, ("weight", "kg")) | {
     "grammage": ("grammage", "g/m²"),
     "density": ("density", "g/cm³"),
 }
+_EMPTY = {"count": "unlimited", "most": "unlimited", "machine": "All"}
 
 
 def label(model: Any, name: str) -> str:
@@ -33,6 +34,8 @@ def unit_of(name: str, units: Units) -> str:
         return units.weight_unit
     if name == "max_weight_per_width":
         return "PIW" if units.inches else "kg/mm"
+    if name == "speed":
+        return f"{units.length_unit}/min"
     return units.length_unit if name in LENGTHS else ""
 
 
@@ -51,7 +54,7 @@ def heading(model: Any, name: str, units: Units) -> str:
 
 def shown_value(model: Any, name: str, value: Any, units: Units) -> str:
     if value is None:
-        return "unlimited" if name in ("count", "most") else ""
+        return _EMPTY.get(name, "")
     if name in WIDTHS:
         return units.width(value)
     if name in LENGTHS:
@@ -68,6 +71,8 @@ def shown_value(model: Any, name: str, value: Any, units: Units) -> str:
         return figure(value)
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     return str(dict(model._meta.get_field(name).choices or ()).get(value, value))
 
 

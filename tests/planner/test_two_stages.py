@@ -89,7 +89,7 @@ def test_the_job_has_the_rules_and_groups_of_both_machines_and_prices_both(web):
     assert draft.context["notes"] == [
         "A second stage ignores these limits of S3: most orders in a set."
     ]
-    for name in goals.PRESETS:
+    for name in goals.PRESETS.keys() - {"late"}:
         (level,) = (level for level in goals.preset(name, job) if "patterns" in level)
         assert level["patterns"] == level["second_patterns"] > level["second_sets"] > 0
 

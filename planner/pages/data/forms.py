@@ -10,9 +10,9 @@ from django.utils.safestring import SafeString
 
 from planner.books.grades import as_spelt
 from planner.lists.deriving import Unworkable, grades_by_name, work_out
-from planner.models import Filler, Grade, Machine, Order, Process, Reel
+from planner.models import Filler, Grade, Machine, Order, Process, Reel, Stop
 from planner.models.material import DENSITIES
-from planner.processes import ADAPTERS, RULE_COLUMNS, STOCK_COLUMNS
+from planner.processes import ADAPTERS, MINUTES_COLUMNS, RULE_COLUMNS, STOCK_COLUMNS, TIME_COLUMNS
 from planner.solving.second_stage import followers
 from planner.values.fields import form_field
 from planner.values.showing import label, unit_of
@@ -119,6 +119,7 @@ _REEL = {
     "": ("kept",),
 }
 _FILLER = {"": ("grade", "width", "length", "most", "max_weight", "priority")}
+_STOP = {"": ("reason", "machine", "first", "start", "last", "end")}
 _GRADE = {"": ("name", *_MATERIAL, "price")}
 
 
@@ -133,7 +134,7 @@ def _machine_groups() -> tuple[Groups, dict[str, str]]:
             title = ", ".join(Process(kind).label for kind in kinds)
             only_for[title] = " ".join(kinds)
         groups[title] = (*groups.get(title, ()), column)
-    return groups, only_for
+    return groups | {"Time": TIME_COLUMNS}, only_for
 
 
 _ACROSS = "Across the web"
@@ -195,10 +196,26 @@ class MachineForm(RowForm):
         second.queryset, second.empty_label = followers(instance.pk), "No other machine"
 
     def clean(self) -> None:
+        for column in MINUTES_COLUMNS:
+            if column in self.cleaned_data:
+                self.cleaned_data[column] = self.cleaned_data[column] or 0
         adapter = ADAPTERS.get(self.cleaned_data.get("process", ""))
         for column, rule in adapter.rules.items() if adapter else ():
             if rule.required and column not in self.errors and self.cleaned_data[column] is None:
                 self.add_error(column, f"This kind of machine needs its {rule.label}.")
+
+
+class StopForm(RowForm):
+    GROUPS = _STOP
+
+    class Meta:
+        model = Stop
+        fields = _all(_STOP)
+
+    def __init__(self, data: Any, instance: Any, units: Units) -> None:
+        super().__init__(data, instance, units)
+        machine: Any = self.fields["machine"]
+        machine.queryset, machine.empty_label = Machine.objects.order_by("name"), "All machines"
 
 
 class GradeForm(RowForm):

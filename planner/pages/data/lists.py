@@ -1,4 +1,4 @@
-"""The five lists: their columns, searches and filters."""
+"""The lists: their columns, searches and filters."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from django.db.models import F, Q
 from django.http import HttpRequest
 
-from planner.models import Filler, Grade, Machine, Order, Process, Reel, Role
+from planner.models import Filler, Grade, Machine, Order, Process, Reel, Role, Stop
 from planner.pages.data import forms
-from planner.processes import RULE_COLUMNS, STOCK_COLUMNS
+from planner.processes import COMMON_COLUMNS, RULE_COLUMNS
 from planner.web import asked
 
 NO_GRADE = "(none)"
@@ -110,7 +110,7 @@ MACHINES = List(
     "machine",
     Machine,
     forms.MachineForm,
-    " ".join(["name process grade", *(f"{name}?" for name in (*STOCK_COLUMNS, *RULE_COLUMNS))]),
+    " ".join(["name process grade", *(f"{name}?" for name in (*COMMON_COLUMNS, *RULE_COLUMNS))]),
     ("name", "grade"),
     ("name",),
     "An administrator adds each machine with its knives and trim limits.",
@@ -128,4 +128,15 @@ GRADES = List(
     ("name",),
     "Give a grade its grammage and price, and its plans show weight and money.",
 )
-LISTS = (ORDERS, REELS, FILLERS, MACHINES, GRADES)
+STOPS = List(
+    "stops",
+    "Holidays and stops",
+    "stop",
+    Stop,
+    forms.StopForm,
+    "reason machine first start? last? end?",
+    ("reason", "machine__name"),
+    ("first", "start"),
+    "Add the days and hours at which a machine, or the whole plant, does not work its shifts.",
+)
+LISTS = (ORDERS, REELS, FILLERS, MACHINES, STOPS, GRADES)
