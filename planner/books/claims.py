@@ -47,10 +47,13 @@ class Claims:
         reel = rest_of(claim.as_seen(), claim.measure, left)
         return self.making(_rest_key(claim, copy) + as_text(left), reel)
 
-    def reels_of(self, claim: Claim, copy: str) -> set[int | None]:
-        """The keys of a reel and of the rests that it has become."""
+    def lineage(self, claim: Claim, copy: str) -> list[Claim]:
+        """The claim on a reel, and those on the rests that it has become."""
         start = _rest_key(claim, copy)
-        return {claim.reel_id, *(c.reel_id for k, c in self.by_key.items() if k.startswith(start))}
+        return [claim, *(each for key, each in self.by_key.items() if key.startswith(start))]
+
+    def reels_of(self, claim: Claim, copy: str) -> set[int | None]:
+        return {each.reel_id for each in self.lineage(claim, copy)}
 
     def _add(self, key: str, **values: object) -> Claim:
         self.by_key[key] = Claim.objects.create(release=self.release, key=key, **values)

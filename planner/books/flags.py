@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from django.db.models import F, Q
 
+from planner.books.claims import Claims
 from planner.books.ledger import DESCRIBED
 from planner.books.seen import AMOUNTS, LIMITS, PRODUCT, changes, differences, seen_of
-from planner.models import Allocation, Claim, Order, Reel, Release, Run
+from planner.models import Allocation, Claim, Lot, Order, Reel, Release, Run
 from planner.values.units import Units, site_units
 
 _CHUNK = 900
@@ -42,9 +43,9 @@ def flag(rows: Sequence[Order | Reel] = (), releases: Iterable[Release] = ()) ->
             Release.objects.filter(pk=pk).update(flags=flags)
 
 
-def accept(release: Release) -> None:
+def accept(release: Release, but_for: Iterable[Order] = ()) -> None:
     """The plan is to be cut all the same, and counts for its orders as they are now."""
-    for share in release.allocations.select_related("order"):
+    for share in release.allocations.exclude(order__in=but_for).select_related("order"):
         share.seen = seen_of(share.order)
         share.save(update_fields=["seen"])
     flag(releases=[release])
@@ -55,6 +56,40 @@ def cut_otherwise(release: Release) -> list[Order]:
     shares = release.allocations.filter(amount__gt=F("reserved")).select_related("order")
     changed = (each.order for each in shares if differences(each.order, each.seen, PRODUCT))
     return [order for order in changed if not _is_over(order)]
+
+
+def unworkable(release: Release) -> dict[int, str]:
+    """By their numbers, the waiting runs whose rolls are not wanted or whose reels are not there.
+
+    Other flags, such as a larger quantity or an earlier due date, leave a run worth cutting.
+    """
+    units, claims, of_orders, found = site_units(), Claims(release), {}, {}
+    for share in release.allocations.filter(reserved__gt=0).select_related("order"):
+        order = share.order
+        surplus = (*AMOUNTS, "delivered") if order.covered > order.most else ()
+        if why := changes(order, share.seen, (*PRODUCT, *LIMITS, *surplus), units) + _halted(order):
+            of_orders[order.pk] = f"Order {order}: {'; '.join(why)}."
+    of_reels = {
+        claim.pk: f"Reel {claim}: {'; '.join(why)}."
+        for claim in claims.by_key.values()
+        if claim.reserved and (why := of_reel(claim, claim.reel, units))
+    }
+    lots = Lot.objects.filter(run__release=release, run__state=Run.State.WAITING)
+    for lot in lots.select_related("run", "claim") if of_orders or of_reels else ():
+        own = (
+            claims.lineage(lot.claim, lot.copy)
+            if lot.claim and lot.purpose == Lot.Purpose.REEL
+            else ()
+        )
+        reasons = (of_orders.get(lot.order_id or 0), *(of_reels.get(each.pk) for each in own))
+        if reason := next(filter(None, reasons), None):
+            found[lot.run.number] = reason
+    return found
+
+
+def _halted(order: Order) -> list[str]:
+    is_halted = order.status in (Order.Status.HELD, Order.Status.CLOSED)
+    return [f"it is {order.get_status_display().lower()}"] * is_halted
 
 
 def _is_over(order: Order) -> bool:
@@ -86,7 +121,7 @@ def _touches(keys: set[int], rows: Sequence[Order | Reel]) -> Iterator[Touch]:
     claims = Claim.objects.filter(live, reserved__gt=0).select_related("release", "reel")
     for claim in claims.order_by("pk"):
         reel = claim.reel and reels.get(claim.reel.pk, claim.reel)
-        if found := _of_reel(claim, reel, units):
+        if found := of_reel(claim, reel, units):
             yield Touch(claim.release, reel, f"Reel {claim}: {'; '.join(found)}.")
 
 
@@ -101,15 +136,14 @@ def _of_order(share: Allocation, order: Order, units: Units) -> list[str]:
     due = differences(order, share.seen, ["due"])
     if due and order.due and (due["due"] is None or order.due < due["due"]):
         found += changes(order, share.seen, due, units)
-    if order.status in (Order.Status.HELD, Order.Status.CLOSED):
-        found.append(f"it is {order.get_status_display().lower()}")
+    found += _halted(order)
     is_ahead = order.delivered > order.elsewhere + order.planned - order.reserved
     if is_ahead and differences(order, share.seen, ["delivered"]):
         found.append("more is delivered than is confirmed as cut")
     return found
 
 
-def _of_reel(claim: Claim, reel: Reel | None, units: Units) -> list[str]:
+def of_reel(claim: Claim, reel: Reel | None, units: Units) -> list[str]:
     if reel is None:
         return ["it was deleted"]
     found = changes(reel, claim.seen, DESCRIBED, units)

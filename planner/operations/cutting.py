@@ -1,11 +1,12 @@
 """A checked plan as operations, with the names, colours and units that it is shown in."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import copy
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 from planner.operations.outputs import Keeping, with_outputs
 from planner.operations.parts import Details, Operation, Purpose, Roll, Station
@@ -27,6 +28,7 @@ class Cutting:
         self.job, self.check, self.units, self.context = job, check, units, context
         self.measure, self.timeline, self._runs = stated.measure, stated.timeline, stated.runs
         self._spent = stated.spent
+        self._left_out: Collection[int] = ()
         self.reels = {reel.id: reel for reel in job.reels}
         self.orders = {order.id: order for order in stated.orders}
         self.fillers = {filler.id: filler for filler in stated.fillers}
@@ -144,7 +146,19 @@ class Cutting:
             if operation.same_setting and _knives(operation) == _knives(bare[-1]):
                 operation = replace(operation, same_knives=True)
             bare.append(operation)
-        return with_outputs(bare, self.orders.values(), self.measure, self.keeping, self._spent)
+        cut = [operation for operation in bare if operation.number not in self._left_out]
+        spent = () if self._left_out else self._spent
+        for each in with_outputs(cut, self.orders.values(), self.measure, self.keeping, spent):
+            bare[each.number - 1] = each
+        return bare
+
+    def with_only(self, numbers: Collection[int]) -> Self:
+        """As it comes out if no other runs are cut. Those keep their numbers, and give nothing."""
+        own = copy.copy(self)
+        own._left_out = {operation.number for operation in self.operations}.difference(numbers)
+        for cached in ("operations", "slit_in") if own._left_out else ():
+            vars(own).pop(cached, None)
+        return own
 
     @property
     def first_stage(self) -> list[Operation]:

@@ -47,6 +47,16 @@ def draws(operations: Iterable[Operation]) -> list[Draw]:
     ]
 
 
+def further_reels(runs: Sequence[Operation], before: Sequence[Operation]) -> dict[str, int | None]:
+    """By id, the reels that the runs take from stock, beyond those that others have taken."""
+    taken = {draw.reel.id: draw.reels for draw in draws(before)}
+    return {
+        reel.id: count and count - (taken.get(reel.id) or 0)
+        for reel, count, _ in draws([*before, *runs])
+        if reel.id not in taken or count != taken[reel.id]
+    }
+
+
 def _reels(pieces: Sequence[Piece]) -> int | None:
     if not (length := pieces[0].reel.length):
         return sum(piece.reels or 0 for piece in pieces) or None

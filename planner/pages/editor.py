@@ -63,7 +63,7 @@ def _context(request: HttpRequest, view: PlanView) -> dict[str, Any]:
         "quality": quality(view),
         "chart": diagram(view, list(page), compact=True),
         "table": tables.ordered(view),
-        "intermediates": tables.intermediates(view),
+        "intermediates": tables.intermediates(view, view.operations),
         "can_undo": bool(undoing.steps(request.session, view.record)),
     }
 

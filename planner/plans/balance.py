@@ -24,15 +24,20 @@ class Line(NamedTuple):
     stage: int
 
 
+def in_yield(cutting: Cutting) -> dict[Purpose, bool]:
+    """For all that is used up. Checkers differ, so outputs count until they make up their area."""
+    good, found = cutting.used_up * cutting.yield_percent / 100, {}
+    for purpose in _LINES:
+        area = cutting.area_of(purpose)
+        found[purpose], good = 2 * good > area, good - area
+    return found
+
+
 def balance(cutting: Cutting) -> list[Line]:
-    """Checkers differ in what they count as good, so lines count until they make up its area."""
-    lines = []
-    good = cutting.used_up * cutting.yield_percent / 100
+    lines, counts = [], in_yield(cutting)
     for purpose, label in _LINES.items():
-        if area := cutting.area_of(purpose):
-            for runs in (cutting.first_stage, cutting.second_stage):
-                if part := sum(o.area for run in runs for o in run.outputs if o.purpose is purpose):
-                    where = f", on {cutting.name_of(runs[0])}" if cutting.second_stage else ""
-                    lines.append(Line(label + where, part, 2 * good > area, runs[0].stage))
-            good -= area
+        for runs in (cutting.first_stage, cutting.second_stage):
+            if part := sum(o.area for run in runs for o in run.outputs if o.purpose is purpose):
+                where = f", on {cutting.name_of(runs[0])}" if cutting.second_stage else ""
+                lines.append(Line(label + where, part, counts[purpose], runs[0].stage))
     return lines

@@ -1,10 +1,11 @@
 """What cutting a plan gives to stock and to its orders, in the job's units."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.operations.cutting import Cutting
-from planner.operations.parts import Purpose
+from planner.operations.parts import Operation, Purpose
 from planner.operations.runs import Measure
 from solvers.interface import Exact
 
@@ -21,11 +22,11 @@ class Booking(NamedTuple):
     is_rest: bool
 
 
-def bookings(cutting: Cutting) -> Counter[Booking]:
+def bookings(cutting: Cutting, runs: Sequence[Operation]) -> Counter[Booking]:
     """How many reels of each kind go to stock. A plan that breaks a rule books nothing."""
     found: Counter[Booking] = Counter()
     for purposes in () if cutting.check.faults else _STOCKED:
-        for operation in cutting.operations:
+        for operation in runs:
             for output in operation.outputs:
                 if output.purpose in purposes:
                     is_rest = output.purpose is Purpose.REST
@@ -36,10 +37,10 @@ def bookings(cutting: Cutting) -> Counter[Booking]:
     return found
 
 
-def delivered(cutting: Cutting) -> dict[str, Exact]:
-    """What each order gets, in the job's measure and the job's order."""
+def delivered(cutting: Cutting, runs: Sequence[Operation] | None = None) -> dict[str, Exact]:
+    """What each order gets from the plan, or from those runs, in the job's measure and order."""
     found: dict[str, Exact] = defaultdict(int)
-    for operation in cutting.operations:
+    for operation in cutting.operations if runs is None else runs:
         for output in operation.outputs:
             if output.purpose is Purpose.ORDER:
                 each = (output.length or 0) if cutting.measure is Measure.LENGTH else 1

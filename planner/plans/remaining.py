@@ -20,11 +20,11 @@ def still_to_make(cutting: Cutting) -> Table:
             areas.append(Fraction(order.area * lacks, order.ordered))
             head = [OrderCell(name, cutting.colour(name)), cutting.customer(name), order.due]
             why = "Too little stock" if least else "Not in this plan"
-            needed = _stock_for(cutting, areas[-1])
+            needed = stock_for(cutting, areas[-1])
             table.rows.append([*head, order.width, _amount(cutting, lacks), why, needed])
     table.rows.sort(key=lambda row: (row[2] is None, row[2]))
     if len(areas) > 1:
-        table.rows.append(["Together", *[None] * 5, _stock_for(cutting, sum(areas))])
+        table.rows.append(["Together", *[None] * 5, stock_for(cutting, sum(areas))])
     for each in cutting.context.get("set_aside", ()):
         sizes = [Fraction(each["width"]), _amount(cutting, Fraction(each["amount"]))]
         table.rows.append([each["id"], each["customer"], each["due"], *sizes, each["why"], None])
@@ -40,7 +40,7 @@ def _amount(cutting: Cutting, amount: Exact) -> str:
     return f"{figure(amount)} {'piece' if cutting.has_formats else 'roll'}{'s' * (amount != 1)}"
 
 
-def _stock_for(cutting: Cutting, area: Exact) -> str:
+def stock_for(cutting: Cutting, area: Exact) -> str:
     """Of the widest reel, at this plan's yield."""
     units, width = cutting.units, max(reel.width for reel in cutting.job.reels)
     area = Fraction(100 * area, cutting.yield_percent or 100)

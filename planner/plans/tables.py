@@ -1,10 +1,10 @@
 """A plan's tables. The page, the printed sheet and the workbook show the same ones."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from planner.charts.patterns import inside
-from planner.operations.parts import Purpose, Roll
+from planner.operations.parts import Operation, Purpose, Roll
 from planner.operations.reels import draws, rests, webs
 from planner.operations.runs import Measure
 from planner.plans.effects import bookings
@@ -12,6 +12,8 @@ from planner.plans.opening import PlanView
 from planner.values.table import OrderCell, Table
 from planner.values.units import figure, rounded, titled
 from solvers.interface import Exact, name_some
+
+Runs = Sequence[Operation]
 
 
 def _order(view: PlanView, name: str) -> OrderCell:
@@ -67,17 +69,26 @@ def ordered(view: PlanView) -> Table:
     return table
 
 
-def to_fetch(view: PlanView) -> Table:
+def to_fetch(view: PlanView, operations: Runs) -> Table:
     """In the order in which they are first needed."""
     noun = _reel(view)
-    columns = [noun, "Location", "Heat", "Width:w", "Reel length:l", "Weight each:k", f"{noun}s:n"]
+    columns = [
+        noun,
+        "Location",
+        "Heat",
+        "Width:w",
+        "Reel length:l",
+        "Left on it:l",
+        "Weight each:k",
+        f"{noun}s:n",
+    ]
     columns += ["Length to cut:l", "End to scrap:l", "Runs"]
     table = Table(f"{noun}s to fetch", columns, view.units)
     has_lengths = any(order.length for order in view.job.orders)
     runs: dict[str, dict[str, None]] = defaultdict(dict)
     cut: dict[str, Exact] = defaultdict(int)
     ends: dict[str, Exact] = defaultdict(int)
-    for operation in view.operations:
+    for operation in operations:
         left = operation.total_length
         for piece in operation.pieces:
             runs[piece.reel.id][str(operation.number)] = None
@@ -86,45 +97,54 @@ def to_fetch(view: PlanView) -> Table:
         for output in operation.outputs:
             if output.purpose is Purpose.REEL_END:
                 ends[output.name] += output.length or 0
-    for reel, count, _ in draws(view.operations):
+    first = min((operation.number for operation in operations), default=0)
+    started = rests(run for run in view.first_stage[: first - 1] if run.outputs)
+    for reel, count, _ in draws(operations):
         head = [reel.id, view.location(reel.id), view.row("reels", reel.id).get("heat")]
-        head += [reel.width, reel.length, getattr(reel, "weight", None), count]
+        on_it = [rest.length for (name, _), rest in started.items() if name == reel.id]
+        head += [
+            reel.width,
+            reel.length,
+            on_it[0] if len(on_it) == count == 1 else None,
+            getattr(reel, "weight", None),
+            count,
+        ]
         lengths = [cut[reel.id] if has_lengths or reel.length else None, ends.get(reel.id)]
         table.rows.append([*head, *lengths, name_some(list(runs[reel.id]))])
     return table
 
 
-def intermediates(view: PlanView, title: str = "Intermediate rolls") -> Table:
-    """In the order in which the second machine slits them."""
+def intermediates(view: PlanView, operations: Runs, title: str = "Intermediate rolls") -> Table:
+    """Those that the runs make or slit, in the order in which the second machine slits them."""
     columns = ["Name", "Width:w", "Length:l", "Rolls:n", "Made in run:n", "Slit in run:n"]
     table = Table(title, [*columns, titled("Into", view.units.width_unit)], view.units)
     rolls = {roll.name: roll for run in view.first_stage for roll in run.intermediates}
-    for name, run in view.slit_in.items():
+    places = {run.number: place for place, run in enumerate(operations)}
+    for name, run in sorted(view.slit_in.items(), key=lambda pair: places.get(pair[1].number, 0)):
+        if places.keys().isdisjoint((run.number, run.pieces[0].made_by)):
+            continue
         sizes = [name, run.width, run.length, run.repeat]
         table.rows.append([*sizes, run.pieces[0].made_by, run.number, inside(view, rolls[name])])
     return table
 
 
-def to_stock(view: PlanView, stage: int | None = None) -> Table:
+def to_stock(view: PlanView, operations: Runs) -> Table:
     columns = ["What", "From", "Width:w", "Length:l", "Weight each:k", f"{_reel(view)}s:n"]
     table = Table("Back to stock", columns, view.units)
-    second = {run.source for run in view.second_stage}
-    for each, count in bookings(view).items():
-        if stage not in (None, 1 if second.isdisjoint(each.parents) else 2):
-            continue
+    for each, count in bookings(view, operations).items():
         mother = " + ".join(each.parents) if view.measure is Measure.WEIGHT else None
         weight = each.width * (each.length or 0)
         table.rows.append([each.what, mother, each.width, each.length, weight, count])
     return table
 
 
-def mounting(view: PlanView) -> Table:
+def mounting(view: PlanView, runs: Runs) -> Table:
     columns = [f"{view.words.web}:n", "Mount:n", "Reel", "Width:w", "Use:l", "Splice at:l"]
     table = Table("Mounting order", [*columns, "Rest to stock:l"], view.units)
     outputs = (output for operation in view.operations for output in operation.outputs)
     kept = {(each.name, each.length) for each in outputs if each.purpose is Purpose.REST}
     left = {k: rest for k, rest in rests(view.operations).items() if (k[0], rest.length) in kept}
-    for pieces, operations in webs(view.operations):
+    for pieces, operations in webs(runs):
         number = operations[0].number if view.words.web else None
         last = {(piece.reel.id, piece.copy): place for place, piece in enumerate(pieces, 1)}
         end: Exact = 0
@@ -150,8 +170,8 @@ def splices(view: PlanView) -> Table:
     return table
 
 
-def _of_web(view: PlanView) -> list[Table]:
-    return [mounting(view)] if view.adapter.splices else []
+def _of_web(view: PlanView, runs: Runs) -> list[Table]:
+    return [mounting(view, runs)] if view.adapter.splices else []
 
 
 def _own(view: PlanView) -> tuple[list[Table], list[Table]]:
@@ -166,20 +186,33 @@ def _filled(*tables: Table) -> list[Table]:
 
 def of_plan(view: PlanView) -> list[Table]:
     """All but the patterns, which pages draw in their own way."""
-    (before, after), web = _own(view), [*_of_web(view), splices(view)]
-    reels = to_fetch(view), intermediates(view)
-    return _filled(ordered(view), *reels, *web, *after, *before, to_stock(view))
+    (before, after), runs = _own(view), view.operations
+    reels, web = (to_fetch(view, runs), intermediates(view, runs)), _of_web(view, runs)
+    return _filled(
+        ordered(view), *reels, *web, splices(view), *after, *before, to_stock(view, runs)
+    )
 
 
-def of_cutting_sheet(view: PlanView, stage: int) -> tuple[list[Table], list[Table]]:
-    """Before the runs, and after them."""
-    if stage == 2:
-        return [intermediates(view, "Intermediate rolls to fetch")], _filled(to_stock(view, 2))
-    before, after = _own(view)
-    passed_on = intermediates(view, f"Intermediate rolls for {view.second_machine.name}")
-    after = [*after, passed_on, to_stock(view, 1)]
-    return _filled(to_fetch(view), *_of_web(view), *before), _filled(*after)
+def of_cutting_sheet(view: PlanView, runs: Runs) -> tuple[list[Table], list[Table]]:
+    """Before these runs of one machine, and after them."""
+    if runs and runs[0].stage == 2:
+        fetched = intermediates(view, runs, "Intermediate rolls to fetch")
+        return [fetched], _filled(to_stock(view, runs))
+    before, after = ([_about(view, runs, table) for table in own] for own in _own(view))
+    passed_on = intermediates(view, runs, f"Intermediate rolls for {view.second_machine.name}")
+    after = [*after, passed_on, to_stock(view, runs)]
+    return _filled(to_fetch(view, runs), *_of_web(view, runs), *before), _filled(*after)
+
+
+def _about(view: PlanView, runs: Runs, table: Table) -> Table:
+    """The rows that concern the runs. A table of the whole plan goes only with all of them."""
+    if len(runs) < len(view.first_stage):
+        numbers = {run.number for run in runs}
+        places = [place for place, column in enumerate(table.columns) if column == "Run:n"]
+        table.rows = [row for row in table.rows if any(row[at] in numbers for at in places)]
+    return table
 
 
 def of_release(view: PlanView) -> list[Table]:
-    return _filled(to_fetch(view), intermediates(view), to_stock(view))
+    runs = view.operations
+    return _filled(to_fetch(view, runs), intermediates(view, runs), to_stock(view, runs))

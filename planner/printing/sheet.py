@@ -1,5 +1,6 @@
 """The operator's sheet: what to fetch, each setting with its runs, and the yield."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
@@ -61,22 +62,36 @@ class Sheet(NamedTuple):
     pyramids: list[Chart]
     settings: list[Setting]
     after: list[Table]
-    material: Table
+    material: Table | None
     sum_of_yield: str
+
+    @property
+    def taken_back(self) -> list[int]:
+        gone = set(self.release.numbers["taken_back"] if self.release else ())
+        return [run.number for run in self.runs if run.number in gone]
+
+    @property
+    def unreleased(self) -> list[int]:
+        lacking = set(self.release.lacks(len(self.view.operations)) if self.release else ())
+        return [run.number for run in self.runs if run.number in lacking]
 
 
 def sheets_of(view: PlanView) -> list[Sheet]:
     """One for each machine."""
-    return [_sheet(view, stage) for stage in ((1, 2) if view.second_stage else (1,))]
+    return [sheet_of(view, runs) for runs in (view.first_stage, *filter(None, [view.second_stage]))]
 
 
-def _sheet(view: PlanView, stage: int) -> Sheet:
-    runs = view.first_stage if stage == 1 else view.second_stage
+def sheet_of(view: PlanView, runs: Sequence[Operation]) -> Sheet:
+    """Of runs that one machine cuts one after the other. Only all of its runs have a yield."""
+    stage = runs[0].stage if runs else 1
     machine = view.name_of(runs[0]) if view.second_stage else view.machine_name
-    before, after = tables.of_cutting_sheet(view, stage)
+    before, after = tables.of_cutting_sheet(view, runs)
     pyramids = list(_pyramids(view, runs)) if view.adapter.splices else []
     head, settings = (view, view.release(), stage, machine, runs), list(_settings(view, runs))
-    return Sheet(*head, before, pyramids, settings, after, *_material(view, stage))
+    is_whole = len(runs) == len(view.second_stage if stage == 2 else view.first_stage)
+    is_whole &= all(run.outputs for run in view.operations)
+    material = _material(view, stage) if is_whole else (None, "")
+    return Sheet(*head, before, pyramids, settings, after, *material)
 
 
 def _pyramids(view: PlanView, runs: Sequence[Operation]) -> Iterator[Chart]:
@@ -95,17 +110,17 @@ def _settings(view: PlanView, runs: Sequence[Operation]) -> Iterator[Setting]:
         return run.width, [(roll.start, roll.end, roll.purpose) for roll in run.wound]
 
     widest = max((max(run.width, run.wound[-1].end) for run in runs if run.wound), default=1)
-    before = None
+    before, steps = None, {step.run.number: step for step in _steps(view, runs)}
     for number, (_, same) in enumerate(groupby(runs, placed), 1):
         group = list(same)
         alike = groupby(group, lambda run: (run.wound, run.length))
-        batches = [_batch(view, list(each)) for _, each in alike]
+        batches = [_batch(view, [steps[run.number] for run in each]) for _, each in alike]
         yield Setting(number, group, knives.draw(group[0], before, widest, view.units), batches)
         before = group[-1]
 
 
-def _batch(view: PlanView, runs: Sequence[Operation]) -> Batch:
-    units, wound = view.units, runs[0].wound
+def _batch(view: PlanView, steps: list[Step]) -> Batch:
+    units, wound = view.units, steps[0].run.wound
     columns = ["No.:n", "Width:w", "From:w", "To:w", "Formats along", "Order", "Customer", "Core:w"]
     columns += ["Winding", titled("Weight", units.weight_unit) + ":n", "Due"]
     table, notes = Table("Rolls", columns, units), {}
@@ -122,18 +137,30 @@ def _batch(view: PlanView, runs: Sequence[Operation]) -> Batch:
         table.rows.append([*cut, name, whom, known.core, known.winding, kilograms, known.due])
         if known.kept:
             notes[roll.name] = "; ".join(f"{name}: {text}" for name, text in known.kept.items())
-    steps = [_step(view, run) for run in runs]
     return Batch(steps, table, [f"{name} · {text}" for name, text in notes.items()])
 
 
-def _step(view: PlanView, run: Operation) -> Step:
-    mount = []
-    for piece in run.pieces:
-        location = view.location(piece.reel.id)
-        where = " (stays on)" if piece.stays_mounted else f", at {location}" if location else ""
-        mount.append(piece.name + where)
-    ticks = range(run.repeat if 1 < run.repeat <= _MOST_TICKS else 0)
-    return Step(run, mount, ticks, [*_splices(view, run), *_afterwards(view, run)])
+def _steps(view: PlanView, runs: Sequence[Operation]) -> Iterator[Step]:
+    numbers, users = {run.number for run in runs}, defaultdict(list)
+    for run in (run for run in view.first_stage if run.outputs):
+        for piece in (piece for piece in run.pieces if piece.copy):
+            users[piece.name].append(run.number)
+    for run in runs:
+        mount, remarks = [], [*_splices(view, run), *_afterwards(view, run)]
+        for piece in run.pieces:
+            own, location = users[piece.name], view.location(piece.reel.id)
+            earlier = max((n for n in own if n < run.number), default=None)
+            if piece.stays_mounted and run.number - 1 in numbers:
+                mount.append(f"{piece.name} (stays on)")
+            elif earlier:
+                mount.append(f"{piece.name} (started in run {earlier})")
+            else:
+                mount.append(f"{piece.name}, at {location}" if location else piece.name)
+            later = min((n for n in own if n > run.number), default=None)
+            if later and not (later == run.number + 1 and later in numbers):
+                remarks.append(f"Then keep {piece.name} for run {later}.")
+        ticks = range(run.repeat if 1 < run.repeat <= _MOST_TICKS else 0)
+        yield Step(run, mount, ticks, remarks)
 
 
 def _splices(view: PlanView, run: Operation) -> Iterator[str]:
