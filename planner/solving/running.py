@@ -15,7 +15,7 @@ from planner.models import Solve
 from planner.solving.fixes import Fix, find_fixes
 from planner.solving.stored import job_of, result_of, store_plans
 from planner.values.units import site_units
-from solvers.interface import is_compiled
+from solvers.interface import is_compiled, sketch
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +58,9 @@ def _search(mine: QuerySet[Solve], solve: Solve, halt: threading.Event) -> None:
 
     job = job_of(solve)
     result = solvers.solve(job, solve.seconds, solve.method, solve.seed, progress, halt.is_set)
+    if result.status == "unsolved" and solve.method == "auto" and not halt.is_set():
+        # A short time limit on busy cores can end a search before its first plan.
+        result = quick if (quick := sketch(job)).plans else result
     _patiently(lambda: save(mine, result))
     if not result.plans and (solve.method == "auto" or result.status == "infeasible"):
         fixes = []
