@@ -3,8 +3,9 @@
 It is not public: it changes with the application.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from solvers.common.budget import Budget
 from solvers.common.fields import MOST_DECIMALS, Kind
 from solvers.common.numbers import Exact, ceil_div, common_step, text, to_json
 from solvers.common.rule import Rule, rules_of
@@ -22,6 +23,9 @@ from solvers.solving import (
     require_solvable,
     sketch,
 )
+
+if TYPE_CHECKING:
+    import pulp
 
 __all__ = [
     "DEFAULT_SECONDS",
@@ -45,6 +49,7 @@ __all__ = [
     "compile_ahead",
     "is_compiled",
     "machine_rules",
+    "minimise",
     "name_some",
     "require_solvable",
     "sketch",
@@ -57,3 +62,10 @@ __all__ = [
 def machine_rules(process: str) -> tuple[Rule, ...]:
     machine: Any = PROCESSES[process].job_type.model_fields["machine"].annotation
     return rules_of(machine)
+
+
+def minimise(problem: "pulp.LpProblem", seconds: float, gap: float) -> bool:
+    """Whether the variables have values. It ends once no solution can be better by `gap`."""
+    from solvers.common import algebraic
+
+    return algebraic.minimise(problem, Budget.of(seconds), step=gap).values is not None

@@ -18,6 +18,7 @@ from planner.models import User
 from planner.refusal import Refusal
 from planner.solving import queue
 from planner.solving.channels import celery_app
+from planner.weeks import advancing
 from solvers.interface import compile_ahead
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -41,6 +42,7 @@ def serve(host: str, port: int) -> None:
         **(proxy if settings.BEHIND_HTTPS_PROXY else {}),  # type: ignore[arg-type]
     )
     queue.start()
+    advancing.start()
     address = f"http://{name}:{listener.getsockname()[1]}"
     if settings.BEHIND_HTTPS_PROXY and settings.PUBLIC_HOSTS:
         address = f"https://{settings.PUBLIC_HOSTS[0]}"

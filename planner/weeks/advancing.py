@@ -1,0 +1,198 @@
+"""Takes weeks from their start to their schedule, a step at a time, on a thread of the server.
+
+Each step reads the week's row and saves it only if nobody else has. So a restart loses nothing, and
+two servers do no harm. The solves wait in the usual queue, for the server's threads or for workers.
+"""
+
+import logging
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+
+from django.db import InterfaceError, OperationalError, connection, transaction
+
+from planner.models import Machine, Order, Plan, Reel, Solve, Week
+from planner.refusal import Refusal
+from planner.solving import queue, starting
+from planner.values.units import site_units
+from planner.weeks import tasks
+from planner.weeks.arranging import arrange
+from planner.weeks.assigning import assign
+from planner.weeks.checking import faults
+from planner.weeks.figures import figures
+from planner.weeks.options import Option, Trials
+from planner.weeks.outlook import Outlook
+from planner.weeks.schedule import Schedule, Task, Transfer, schedule_of
+from planner.weeks.standing import outset
+
+log = logging.getLogger(__name__)
+
+# How often it looks whether solves have ended, and how often whether any week waits.
+_BUSY_SECONDS, _IDLE_SECONDS = 0.3, 3
+
+_news = threading.Event()
+
+
+class _OvertakenError(Exception):
+    """The week was deleted, or another server has taken the step."""
+
+
+def wake() -> None:
+    _news.set()
+
+
+def start() -> None:
+    """At the server's start."""
+    threading.Thread(target=_run, name="weeks", daemon=True).start()
+
+
+def _run() -> None:
+    while True:
+        _news.clear()
+        try:
+            is_busy = look()
+        except Exception:
+            # The queue's own thread has logged that the database is away.
+            is_busy = False
+        connection.close()
+        _news.wait(_BUSY_SECONDS if is_busy else _IDLE_SECONDS)
+
+
+def look() -> bool:
+    """Takes every step that can be taken. Returns whether weeks are still under way."""
+    weeks, drafts = Week.objects.select_related("by", "earlier").order_by("pk"), tasks.Drafts()
+    for _, together in groupby(
+        weeks.filter(state=Week.State.QUEUED), lambda w: (w.batch, w.transfer)
+    ):
+        with _failing(own := list(together)):
+            _begin(own, drafts)
+    if solving := list(weeks.filter(state=Week.State.SOLVING)):
+        queue.recover()
+    for week in solving:
+        with _failing([week]):
+            _go_on(week, schedule_of(week), drafts)
+    return weeks.filter(state__in=Week.ACTIVE).exists()
+
+
+@contextmanager
+def _failing(weeks: Sequence[Week]) -> Iterator[None]:
+    try:
+        yield
+    except _OvertakenError:
+        pass
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        if not isinstance(error, Refusal):
+            log.exception("%s failed", weeks[0])
+        trouble = str(error) if isinstance(error, Refusal) else "The server's log says why."
+        active = Week.objects.filter(pk__in=[week.pk for week in weeks], state__in=Week.ACTIVE)
+        active.update(state=Week.State.FAILED, trouble=trouble)
+
+
+def _is_stopped(week: Week) -> bool:
+    return not Week.objects.filter(pk=week.pk, stop_asked=False).exists()
+
+
+def _begin(weeks: Sequence[Week], drafts: tasks.Drafts) -> None:
+    """They differ only in their aim."""
+    base, orders, reels = outset(weeks[0])
+    options = _options(weeks[0], base, orders, reels)
+    kept = Plan.objects.filter(pk__in={step.plan for step in base.steps()})
+    for week in weeks:
+        schedule = base.model_copy(deep=True)
+        schedule.tasks = assign(schedule, options, Week.Aim(week.aim))
+        with transaction.atomic():
+            save(week, schedule, state=Week.State.SOLVING)
+            week.solves.add(*kept.values_list("solve", flat=True))
+        _go_on(week, schedule, drafts)
+
+
+def _options(
+    week: Week, schedule: Schedule, orders: Sequence[Order], reels: Sequence[Reel]
+) -> list[Option]:
+    """The lines that have none are told why."""
+    machines = Machine.objects.filter(pk__in=schedule.machines).select_related("second")
+    trials = Trials(list(machines.order_by("name", "pk")), schedule.machines, site_units())
+    transfer = Transfer(**week.transfer) if week.transfer else None
+    # Moving a campaign changes nothing for the lines that could not be made before.
+    before = schedule_of(week.earlier).lines if transfer and week.earlier else {}
+    by_grade, stock = defaultdict(list), defaultdict(list)
+    for order in orders:
+        if transfer and order.pk not in transfer.orders:
+            schedule.lines[order.pk].gap = before[order.pk].gap if order.pk in before else None
+        if not schedule.lines[order.pk].gap:
+            by_grade[order.grade, order.example].append(order)
+    for reel in reels:
+        stock[reel.grade].append(reel)
+    for (grade, _), own in sorted(by_grade.items()):
+        if is_stopped := _is_stopped(week):
+            trials.options = []
+        else:
+            trials.try_grade(own, stock[grade])
+    if transfer:
+        _prefer(transfer, trials.options)
+    for option in trials.options:
+        for key in option.lines:
+            schedule.lines[key].machines.append(option.machine)
+    for order in (order for own in by_grade.values() for order in own if order.must_make):
+        if not (line := schedule.lines[order.pk]).machines:
+            line.gap = tasks.STOPPED if is_stopped else trials.gap(order.pk)
+    return [option for option in trials.options if option.lines]
+
+
+def _prefer(transfer: Transfer, options: Sequence[Option]) -> None:
+    """The lines that its machine can make have no other choice."""
+    able = {
+        line for option in options if option.machine == transfer.machine for line in option.lines
+    }
+    for option in (option for option in options if option.machine != transfer.machine):
+        for line in able.intersection(transfer.orders):
+            option.lines.pop(line, None)
+
+
+def _go_on(week: Week, schedule: Schedule, drafts: tasks.Drafts) -> None:
+    def has_ended(task: Task) -> bool:
+        active = Solve.objects.filter(pk=task.solve or 0, state__in=Solve.ACTIVE)
+        return bool(task.trouble or (task.solve and not active.exists()))
+
+    for task in (task for task in schedule.tasks if not (task.solve or task.trouble)):
+        if all(has_ended(schedule.tasks[place]) for place in task.after):
+            _launch(week, schedule, task, drafts)
+    if all(map(has_ended, schedule.tasks)):
+        _finish(week, schedule)
+
+
+def _launch(week: Week, schedule: Schedule, task: Task, drafts: tasks.Drafts) -> None:
+    solve = None if _is_stopped(week) else tasks.prepare(week, schedule, task, drafts)
+    with transaction.atomic():
+        # Stop locks the row too, so it either sees this solve or is seen here.
+        if Week.objects.select_for_update().filter(pk=week.pk, stop_asked=True).exists():
+            task.trouble = tasks.STOPPED
+        elif solve:
+            beside = Solve.objects.filter(weeks__batch=week.batch, created__gte=week.created)
+            same = beside.filter(job=solve.job, context__machine__pk=task.machine).first()
+            task.solve = (same or starting.start([solve])).pk
+        save(week, schedule)
+        week.solves.add(*filter(None, [task.solve]))
+
+
+def _finish(week: Week, schedule: Schedule) -> None:
+    plans = {place: tasks.harvest(schedule, task) for place, task in enumerate(schedule.tasks)}
+    arrange(schedule, plans, Week.Aim(week.aim))
+    outlook = Outlook(schedule)
+    if found := faults(schedule, outlook.slots):
+        raise Refusal("Its schedule breaks a rule.", [str(found[0])])
+    save(week, schedule, state=Week.State.DONE, summary=figures(outlook).model_dump())
+
+
+def save(week: Week, schedule: Schedule, **values: object) -> None:
+    values |= {
+        "schedule": schedule.model_dump_json(exclude_defaults=True),
+        "version": week.version + 1,
+    }
+    if not Week.objects.filter(pk=week.pk, version=week.version).update(**values):
+        raise _OvertakenError
+    vars(week).update(values)

@@ -1,0 +1,164 @@
+"""From a task to its solve, and from that solve's best plan back to the week."""
+
+import copy
+import logging
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from planner.models import Machine, Order, Plan, Reel, Solve, Week
+from planner.operations.reels import draws
+from planner.plans.opening import PlanView, view_of
+from planner.plans.releasing import amounts_by_id
+from planner.plans.remaining import stock_for
+from planner.processes import adapter_for
+from planner.processes.adapter import round_weight
+from planner.processes.draft import Draft
+from planner.refusal import Refusal
+from planner.solving import goals, starting
+from planner.solving.stored import exact_json
+from planner.values.showing import shown_amount
+from planner.values.units import site_units
+from planner.weeks.options import GET_A_REEL, alone
+from planner.weeks.schedule import Gap, Schedule, Step, Task
+from planner.weeks.steps import steps_of
+from solvers import Job, JobError
+from solvers.interface import MOST_SECONDS
+
+log = logging.getLogger(__name__)
+
+# A week's search time is for a job of so many lines. The smallest jobs get a share of it.
+USUAL_LINES, _LEAST_SHARE = 20, 0.25
+# An intermediate roll weighs this share of the ordered area of a line, since the second machine's
+# time is not on the job's clock. Less would save a little waste and overload that machine.
+_INTERMEDIATE_SHARE = Fraction(1, 25)
+# The minutes of lateness that weigh as much as a knife setting.
+_MINUTES_A_SETTING = 120
+
+# Drafts by their rows, since weeks that are planned together have most jobs in common.
+Drafts = dict[Hashable, Draft]
+
+
+def best_view(task: Task) -> PlanView | None:
+    plan = Plan.objects.filter(solve=task.solve or 0, rank=1).select_related("solve").first()
+    return view_of(plan, site_units()) if plan else None
+
+
+def prepare(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Solve | None:
+    """An unsaved solve. Without one, the task says what is wrong."""
+    try:
+        return _prepared(week, schedule, task, drafts)
+    except (Refusal, JobError) as error:
+        task.trouble = Gap(cause=" ".join(str(error).split()), remedy="Mend that, and plan again.")
+    except Exception:
+        log.exception("%s gets no job for %s", week, task.grade)
+        task.trouble = _FAILED
+    return None
+
+
+def _prepared(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Solve:
+    if not (machine := Machine.objects.filter(pk=task.machine).first()):
+        raise Refusal(f"The machine {schedule.machines[task.machine].name} was deleted.")
+    machine = machine if task.has_second_stage else alone(machine)
+    orders, reels = _orders(schedule, task), _reels(schedule, task)
+    if not reels:
+        raise Refusal(f"No reel of this grade is left for {machine}.")
+    key = (machine.pk, *(order.pk for order in orders), *((reel.pk, reel.free) for reel in reels))
+    if key not in drafts:
+        drafts[key] = starting.preset_draft(machine, orders, reels)
+    draft = copy.deepcopy(drafts[key])
+    for entry in draft.data["orders"] if "speed" in draft.data["machine"] else ():
+        if (minutes := task.orders[draft.context["orders"][entry["id"]]["pk"]]) is not None:
+            entry["due_minute"] = minutes
+    draft.data["goal"] = _goal(Week.Aim(week.aim), draft.job())
+    seconds = min(MOST_SECONDS, week.seconds * max(_LEAST_SHARE, len(orders) / USUAL_LINES))
+    name = f"{starting.title(task.grade, machine)}, week {week.pk}"
+    return starting.prepared(draft, week.by, name, round(seconds, 2) or 0.01)
+
+
+def _orders(schedule: Schedule, task: Task) -> list[Order]:
+    """As they will be once the kept runs are released and the dropped ones taken back."""
+    rows = Order.objects.in_bulk(list(task.orders))
+    orders = [rows[key] for key in sorted(rows) if rows[key].grade == task.grade]
+    for order in orders:
+        order.planned = schedule.lines[order.pk].planned
+        order.follow_planned()
+    return [order for order in orders if order.status in Order.TO_PLAN and order.left > 0]
+
+
+def _reels(schedule: Schedule, task: Task) -> list[Reel]:
+    free = {key: schedule.free[key] for key in task.reels}
+    for view in filter(None, (best_view(schedule.tasks[place]) for place in task.after)):
+        for drawn, count, _ in draws(view.operations):
+            if (left := free.get(key := view.row("reels", drawn.id)["pk"])) is not None:
+                free[key] = left - (count or 0)
+    reels = Reel.objects.in_bulk([key for key, count in free.items() if count != 0])
+    for key, reel in reels.items():
+        reel.count, reel.reserved = free[key], 0
+    return [reel for reel in reels.values() if reel.grade == task.grade]
+
+
+def _goal(aim: Week.Aim, job: Job) -> goals.Goal:
+    adapter = adapter_for(job)
+    *first, waste, settings = goals.preset("waste", job)
+    if "second_sets" in settings:
+        areas = [order.area for order in adapter.orders(job)]
+        waste["second_sets"] = round_weight(_INTERMEDIATE_SHARE * sum(areas) / len(areas))
+    if "lateness" not in job.figure_names:
+        return [*first, *((settings, waste) if aim == Week.Aim.CHANGES else (waste, settings))]
+    late = {"lateness": 1}
+    both = late | {name: _MINUTES_A_SETTING * weight for name, weight in settings.items()}
+    levels = {
+        Week.Aim.LATE: [late, waste, settings],
+        Week.Aim.WASTE: [waste, both],
+        Week.Aim.CHANGES: [settings, waste, late],
+    }
+    return [*first, *levels[aim]]
+
+
+def harvest(schedule: Schedule, task: Task) -> Sequence[Step]:
+    """The runs of its best plan. The lines that it leaves below their tolerance are told why."""
+    view = best_view(task)
+    got: dict[int, Decimal] = {}
+    if view:
+        made = amounts_by_id(view, view.operations)
+        got = {view.row("orders", name)["pk"]: amount for name, amount in made.items()}
+    solve = Solve.objects.filter(pk=task.solve or 0).first()
+    for order in _orders(schedule, task):
+        order.planned += got.get(order.pk, 0)
+        if order.must_make and order.covered < order.least:
+            gap = task.trouble or _gap(solve, view, order)
+            lacks = shown_amount(order, order.left, site_units()) + _noun(order)
+            own = {"lacks": lacks if order.pk in got else "", "solve": task.solve}
+            schedule.lines[order.pk].gap = gap.model_copy(update=own)
+    return list(steps_of(view, view.record.pk, schedule.machines)) if view else []
+
+
+def _noun(order: Order) -> str:
+    noun = " piece" if order.format_length else " roll"
+    return noun + "s" * (order.left != 1) if order.quantity else ""
+
+
+_AGAIN = "Plan the week again."
+_FAILED = Gap(cause="Its job failed. The server's log says why.", remedy=_AGAIN)
+STOPPED = Gap(cause="Planning was stopped before its job had a plan.", remedy=_AGAIN)
+
+
+def _gap(solve: Solve | None, view: PlanView | None, order: Order) -> Gap:
+    if not solve or solve.state == Solve.State.FAILED:
+        return _FAILED
+    for each in solve.context.get("set_aside", ()):
+        if each["pk"] == order.pk:
+            return Gap(cause=f"{each['why']}.", remedy=GET_A_REEL)
+    if view:
+        name = next(name for name in view.orders if view.row("orders", name)["pk"] == order.pk)
+        asked, lacks = (
+            view.orders[name],
+            Fraction(order.left) / view.adapter.stored_amount(view.job),
+        )
+        needed = stock_for(view, asked.area * lacks / asked.ordered)
+        return Gap(cause="The grade has too little stock.", remedy=f"Get {needed}.")
+    if solve.stop_asked:
+        return STOPPED
+    reason = exact_json(solve.result or "{}").get("reason") or "Its job was interrupted."
+    return Gap(cause=reason, remedy=f"{solve.fixes[0]['text']}." if solve.fixes else _AGAIN)
