@@ -1,4 +1,4 @@
-"""python -m benchmarks solvers | coils | imports | pages | first-start"""
+"""python -m benchmarks solvers | coils | imports | pages | week | first-start"""
 
 import argparse
 import os
@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import coils, first_start, imports, pages, plans
+from benchmarks import coils, first_start, imports, pages, plans, weeks
 
 
 def main() -> None:
@@ -24,9 +24,13 @@ def main() -> None:
     commands.add_parser("imports", help="order lists of 10,000 and 50,000 rows")
     commands.add_parser("pages", help="pages with 50,000 orders and 2,000 plans")
     commands.add_parser("first-start", help="first plans while the solvers are being compiled")
+    week = commands.add_parser("week", help="a week of 120 lines, 6 grades and 3 machines")
+    week.add_argument("--times", type=int, default=1, help="so many times the lines and grades")
     options = parser.parse_args()
     if options.command == "solvers":
         plans.run(options.folder, options.method, options.only, options.seconds, options.goal)
+    elif options.command == "week":
+        weeks.run(options.times)
     else:
         others: dict[str, Callable[[], None]]
         others = {"coils": coils.main, "imports": imports.run, "pages": pages.run}
