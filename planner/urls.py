@@ -24,6 +24,8 @@ from planner.pages.data.lists import LISTS
 from planner.pages.floor import views as floor
 from planner.pages.guard import route
 from planner.pages.order_state import order_state
+from planner.pages.weeks import actions as week_actions
+from planner.pages.weeks import views as weeks
 
 OPERATOR, VIEWER, PLANNER, ADMINISTRATOR = Role
 
@@ -41,12 +43,25 @@ urlpatterns: list[URLPattern | URLResolver] = [
     route("people/new", access.person, "person-new", ADMINISTRATOR),
     route("people/<int:pk>", access.person, "person", ADMINISTRATOR),
     route("examples/load", data.load_examples, "examples-load", PLANNER),
+    route("examples/plant", data.load_plant, "examples-plant", PLANNER),
     route("examples/remove", data.remove_examples, "examples-remove", PLANNER),
     route("imports/<int:pk>", imports.preview, "import-preview", PLANNER),
     route("imports/<int:pk>/undo", imports.undo, "import-undo", PLANNER),
     route("shelf", shelf.shelf, "shelf", VIEWER),
     route("orders/<int:pk>/allot", shelf.allot, "shelf-allot", PLANNER),
     route("allotments/<int:pk>/put-back", shelf.put_back, "shelf-put-back", PLANNER),
+    route("weeks", weeks.weeks, "weeks", VIEWER),
+    route("weeks/new", week_actions.new_week, "week-new", PLANNER),
+    route("weeks/<int:pk>", weeks.week_page, "week", VIEWER),
+    route("weeks/<int:pk>/progress", weeks.progress, "week-progress", VIEWER),
+    route("weeks/<int:pk>/print", weeks.print_packs, "week-print", VIEWER),
+    route("weeks/<int:pk>/export", weeks.export, "week-export", VIEWER),
+    route("weeks/<int:pk>/stop", week_actions.stop, "week-stop", PLANNER),
+    route("weeks/<int:pk>/adjust", week_actions.adjust, "week-adjust", PLANNER),
+    route("weeks/<int:pk>/release", week_actions.release, "week-release", PLANNER),
+    route("weeks/<int:pk>/confirm", week_actions.confirm, "week-confirm", PLANNER),
+    route("weeks/<int:pk>/take-back", week_actions.take_back, "week-take-back", PLANNER),
+    route("weeks/<int:pk>/delete", week_actions.delete, "week-delete", PLANNER),
     route("solves", solves.solves, "solves", VIEWER),
     route("solves/new", new.new_solve, "solve-new", PLANNER),
     route("solves/quick", new.quick_solve, "solve-quick", PLANNER),

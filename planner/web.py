@@ -1,6 +1,7 @@
 """Small things that many views share."""
 
 import re
+from datetime import date
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -10,6 +11,7 @@ from django.utils.http import content_disposition_header, url_has_allowed_host_a
 from django_htmx.http import HttpResponseClientRedirect
 
 from planner.models import User
+from planner.refusal import Refusal
 
 PAGE_ROWS = 50
 _TYPES = {
@@ -52,6 +54,13 @@ def asked(request: HttpRequest, name: str, default: str = "") -> str:
 
 def keys(values: list[str]) -> list[int]:
     return list(dict.fromkeys(int(v) for v in values if re.fullmatch(r"[0-9]{1,15}", v)))
+
+
+def day_in(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise Refusal(f"“{text[:40]}” is no day, like 2027-01-31.") from None
 
 
 def download(content: bytes | str, name: str, kind: str) -> HttpResponse:

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from planner.models import Role
 from planner.solving import queue, running
+from planner.weeks import advancing
 from tests.rows import person
 
 settings.register_profile(
@@ -19,7 +20,7 @@ settings.load_profile("seeded")
 
 # Files that search, or tell long stories. `python run.py test --quick` leaves them out.
 SLOW = {"access", "against_brute_force", "books", "coil_slitting", "floor", "importing", "papers"}
-SLOW |= {"planted", "properties", "releasing", "search", "solving", "two_stage_search"}
+SLOW |= {"planted", "properties", "releasing", "search", "solving", "two_stage_search", "weeks"}
 
 
 def pytest_itemcollected(item):
@@ -34,8 +35,9 @@ def planner(transactional_db):
 
 @pytest.fixture
 def web(client, planner, monkeypatch):
-    """A signed-in planner, whose solves have ended by the time that a request returns."""
+    """A signed-in planner, whose solves and weeks have ended by the time that a request returns."""
     monkeypatch.setattr(queue, "send", running.run)
+    monkeypatch.setattr(advancing, "wake", advancing.look)
     client.force_login(planner)
     return client
 

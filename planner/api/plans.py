@@ -39,6 +39,8 @@ class RunOut(Schema):
     sets: int
     sets_cut: int | None
     at: datetime | None = Field(description="When it was cut or taken back")
+    starts: datetime | None = Field(description="As planned, if it was released with a week")
+    ends: datetime | None
     report: dict[str, Any] = Field(description="What was confirmed otherwise than planned")
     planned: list[LotOut]
     confirmed: list[LotOut]

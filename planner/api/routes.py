@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from ninja import NinjaAPI, Query
 from ninja.errors import HttpError
 
-from planner.api import access, books, plans
+from planner.api import access, books, plans, weeks
 from planner.api.schemas import MachineOut, SolveIn, SolveOut
 from planner.models import Machine, Solve
 from planner.processes.draft import Draft
@@ -37,6 +37,7 @@ api.add_exception_handler(Refusal, _refused)
 api.add_exception_handler(JobError, _refused)
 api.add_router("", books.router)
 api.add_router("", plans.router)
+api.add_router("", weeks.router)
 
 
 @api.get("/machines", response=list[MachineOut])

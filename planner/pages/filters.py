@@ -5,6 +5,7 @@ from django import template
 from planner.values import units as formats
 from planner.values.colours import order_colour
 from planner.values.units import Number, Units
+from planner.weeks.outlook import Outlook, hours
 
 register = template.Library()
 
@@ -44,3 +45,11 @@ def titled(name: str, unit: str) -> str:
 @register.filter
 def colour(key: int) -> str:
     return order_colour(key)
+
+
+@register.filter
+def moment(instant: int, outlook: Outlook) -> str:
+    return outlook.in_words(instant)
+
+
+register.filter(hours)

@@ -5,11 +5,13 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from planner.books import summaries
-from planner.models import Reel, Release, Run, Solve
+from planner.models import Reel, Release, Run, Solve, Week
+from planner.pages.weeks.forms import WeekForm
 from planner.plans.trends import released_yield
 from planner.solving import choosing, queue
 from planner.values.units import site_units
 from planner.web import page_of, user_of
+from planner.weeks.starting import beside
 
 _RELEASES_SHOWN, _FLAGGED_SHOWN = 200, 20
 
@@ -34,12 +36,17 @@ def home(request: HttpRequest) -> HttpResponse:
         "has_examples": any(m.objects.filter(example=True).exists() for m in (Reel, Solve)),
         "units": site_units(),
     }
+    week = Week.in_force()
+    newer = Week.objects.filter(created__gt=week.released) if week else Week.objects
+    latest = newer.defer("schedule").order_by("-pk").first()
+    latest = latest and beside(latest).defer("schedule").first()
+    context |= {"in_force": week, "form": WeekForm(None, week), "latest": latest}
     return render(request, "home.html", context | _solves())
 
 
 def _solves() -> dict[str, object]:
     queue.recover()
-    solves = Solve.objects.defer(*Solve.BULKY).select_related("by")
+    solves = Solve.objects.filter(weeks=None).defer(*Solve.BULKY).select_related("by")
     return {
         "active": solves.filter(state__in=Solve.ACTIVE).order_by("pk"),
         "recent": solves.exclude(state__in=Solve.ACTIVE).order_by("-pk")[:5],

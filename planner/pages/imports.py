@@ -92,7 +92,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
         if draft.update(choices=asdict(choices)) and "import" in request.POST and reading.is_right:
             matches = saving.save_lines(record, reading.lines, _terms(record, reading))
             saving.remember_layout(reading)
-            messages.success(request, f"Imported {record.name}: {tally(matches)}.")
+            messages.success(request, f"Imported {record.name}: {tally(matches)}.", record.kind)
     return redirect(request.path)
 
 

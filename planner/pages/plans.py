@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -16,14 +17,17 @@ from planner.solving.figure_names import goal_in_words
 from planner.solving.starting import storable
 from planner.values.units import site_units
 from planner.web import download, keys, next_or
+from planner.weeks.outlook import in_ranges
 from solvers import methods
 
 RUNS_ON_A_PAGE = 60
+_RELEASED_LAST = F("released").desc(nulls_last=True)
 
 
 def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     view = open_plan(pk, site_units())
     page = Paginator(view.first_stage, RUNS_ON_A_PAGE).get_page(request.GET.get("page"))
+    release = view.release()
     context = {
         "view": view,
         "plan": view.record,
@@ -43,7 +47,9 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
         "suggestions": advice.savings(view),
         "remedies": advice.remedies(view),
         "plans": with_release(view.solve.plans.defer("body").order_by("pk")),
-        "release": view.release(),
+        "release": release,
+        "unreleased": release and in_ranges(release.lacks(len(view.operations))),
+        "week": view.solve.weeks.defer("schedule").order_by(_RELEASED_LAST, "pk").first(),
     }
     return render(request, "plans/plan.html", context)
 

@@ -114,6 +114,8 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     solve = get_object_or_404(Solve, pk=pk)
     if Release.objects.filter(plan__solve=solve).exists():
         raise Refusal("A plan of this solve was released, so the ledger still needs it.")
+    if week := solve.weeks.first():
+        raise Refusal(f"This solve is part of {week}. Delete that first.")
     solve.delete()
     messages.success(request, f"The solve {solve.name} is deleted.")
     return redirect("solves")

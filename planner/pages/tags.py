@@ -21,11 +21,13 @@ from planner.plans.opening import PlanView
 register = template.Library()
 
 _MENU = {
+    "weeks": "Weeks",
     "orders": "Orders",
     "reels": "Stock",
     "shelf": "Shelf",
     "fillers": "Fillers",
     "machines": "Machines",
+    "stops": "Stops",
     "grades": "Grades",
     "solves": "Solves",
     "floor": "To cut",

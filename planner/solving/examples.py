@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import transaction
 
 from planner.books.editing import save_row
-from planner.models import Filler, Machine, Movement, Order, Reel, Release, Site, Solve, User
+from planner.models import Filler, Machine, Movement, Order, Reel, Release, Site, Solve, User, Week
 from planner.models.fields import FINEST
 from planner.operations.runs import Measure
 from planner.processes import adapter_for
@@ -97,6 +97,8 @@ def _percent(part: int, whole: int) -> Decimal:
 def remove() -> None:
     Site.lock()
     Movement.objects.filter(example=True).delete()
+    of_examples = Week.objects.filter(solves__example=True)
+    Week.objects.filter(batch__in=of_examples.values("batch")).delete()
     Release.objects.filter(plan__solve__example=True).delete()
     for model in (Solve, Order, Reel, Filler, Machine):
         model.objects.filter(example=True).delete()

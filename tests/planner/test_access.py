@@ -16,12 +16,13 @@ from planner.urls import urlpatterns
 from tests import rows
 
 OPEN = {"sign-in", "sign-out", "first-account", "health", "plotly"}
-LISTS = {"orders", "reels", "fillers", "machines", "grades"}
+LISTS = {"orders", "reels", "fillers", "machines", "stops", "grades"}
 FOR_VIEWERS = LISTS | {"home", "activity", "account", "ledger", "compare", "compare-export"}
 FOR_VIEWERS |= {"solves", "solve", "solve-follow", "solve-progress", "solve-job", "solve-result"}
 FOR_VIEWERS |= {"plan", "plan-print", "plan-labels", "plan-export"}
 FOR_VIEWERS |= {f"{name}-{what}" for name in LISTS for what in ("export", "template")}
 FOR_VIEWERS |= {"order-state", "reports", "report", "report-export", "shelf"}
+FOR_VIEWERS |= {"weeks", "week", "week-progress", "week-print", "week-export"}
 FOR_EVERYONE = {"home", "account", "floor", "release", "run"}
 # A viewer ranks above an operator, but changes nothing.
 FOR_ALL_BUT_VIEWERS = {"run-confirm", "run-reopen"}

@@ -16,7 +16,7 @@ from planner.models import Machine, Order, Site
 from planner.pages.data.forms import RowForm
 from planner.pages.data.lists import NO_GRADE, List
 from planner.processes import ADAPTERS, RULE_COLUMNS
-from planner.solving import examples
+from planner.solving import example_plant, examples
 from planner.values.showing import heading, shown_amount, shown_value
 from planner.values.units import Units, site_units
 from planner.web import asked, download, keys, next_or, page_of, user_of
@@ -123,6 +123,13 @@ def export(request: HttpRequest, of: List) -> HttpResponse:
 def load_examples(request: HttpRequest) -> HttpResponse:
     examples.load(user_of(request))
     messages.success(request, "The examples are loaded. Press Solve beside one of them.")
+    return redirect("home")
+
+
+@require_POST
+def load_plant(request: HttpRequest) -> HttpResponse:
+    example_plant.load(user_of(request))
+    messages.success(request, "The example plant is loaded. Press Plan the week.")
     return redirect("home")
 
 

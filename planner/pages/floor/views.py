@@ -1,5 +1,5 @@
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, F, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -21,7 +21,7 @@ _RECENT = 8
 
 
 def floor(request: HttpRequest) -> HttpResponse:
-    """The plans that have runs to cut, oldest first. A scanned label leads to its run."""
+    """The plans that have runs to cut, in the week's order. A scanned label leads to its run."""
     refusal = None
     if scanned := asked(request, "code").strip():
         try:
@@ -35,9 +35,12 @@ def floor(request: HttpRequest) -> HttpResponse:
     jobs = waiting.values(
         "release", "release__plan", "release__plan__name", "release__flags", "grade", "machine"
     )
+    jobs = jobs.annotate(runs=Count("pk"), next=Min("starts"))
     last = Run.objects.filter(state=Run.State.CUT).order_by("-at", "-number")
     context = {
-        "page": page_of(request, jobs.annotate(runs=Count("pk")).order_by("release", "machine")),
+        "page": page_of(
+            request, jobs.order_by(F("next").asc(nulls_last=True), "release", "machine")
+        ),
         "refusal": refusal,
         "machines": machines,
         "machine": machine,
@@ -54,7 +57,7 @@ def _run_of(scanned: str) -> Run:
     releasing.record_earlier()
     runs = Run.objects.filter(release__plan=code.plan, release__undone_at=None, number=code.run)
     if not (run := runs.first()):
-        raise Refusal(f"Plan {code.plan} has no run {code.run}.")
+        raise Refusal(f"Plan {code.plan} has no run {code.run} that is released.")
     if run.state != Run.State.CUT or not code.set:
         return run
     # Once an intermediate roll is made, its label is scanned at the second machine.
