@@ -32,7 +32,21 @@ def _solve(page: Page, example: str) -> None:
     page.wait_for_url(re.compile(r"/(plans|solves)/\d+$"))
 
 
-def _tour(page: Page) -> None:
+def _week(page: Page) -> None:
+    page.goto("/")
+    press(page, "Load the example plant")
+    _shoot(page, "home", 520)
+    press(page, "Plan the week")
+    # The page loads anew when the last of the three weeks is done, and then has no Stop.
+    page.wait_for_selector("form:has-text('Release the week'):not(:has-text('Stop'))")
+    _shoot(page, "week", 696)
+    press(page, "Release the week")
+    press(page, "Print the packs")
+    press(page, "Only Winder W2")
+    _shoot(page, "pack", 900, 1000)
+
+
+def _jobs(page: Page) -> None:
     page.goto("/orders/import")
     page.fill("#pasted", _LIST)
     press(page, "Preview the cells")
@@ -67,12 +81,14 @@ def _tour(page: Page) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        server = Server(folder).start()
-        try:
-            _tour(open_page(playwright, server))
-        finally:
-            server.kill()
+    # Each has a site of its own, so that its plans are numbered from 1.
+    for visit in (_week, _jobs):
+        with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+            server = Server(folder).start()
+            try:
+                visit(open_page(playwright, server))
+            finally:
+                server.kill()
 
 
 if __name__ == "__main__":
