@@ -29,6 +29,19 @@ def slitting(lines: int, seed: int = 1) -> Job:
     return _job("slitting", {"max_rolls": 12, "edge_trim": 20}, [{"width": 8650}], orders)
 
 
+def timed_slitting(lines: int, seed: int = 1) -> Job:
+    """Each order is due at the end of a shift, and the sets alone fill 70 % of the time."""
+    rng, busy, orders = random.Random(seed), 0.0, []
+    for _ in range(lines):
+        width, quantity = rng.randrange(400, 1500, 5), rng.randint(2, 30)
+        busy += 20 * quantity * width / 4200
+        due = 480 * (1 + int(busy / 0.7 / 480))
+        orders.append({"width": width, "length": 6000, "quantity": quantity, "due_minute": due})
+    machine = {"edge_trim": 20, "max_rolls": 12, "speed": 400, "minutes": {"set": 5, "setting": 20}}
+    job = _job("slitting", machine, [{"width": 4200}], orders)
+    return job.with_(goal=({"lateness": 1}, {"material": 1}, {"patterns": 1}))
+
+
 def _leftovers(rng: random.Random, kinds: int) -> Rows:
     return [
         {"width": rng.randrange(600, 1400, 10), "length": rng.randrange(3000, 11000, 100)}
@@ -73,6 +86,8 @@ def standard() -> Iterator[tuple[str, Job]]:
     yield "skiving-industrial-whole", industrial.with_(machine=whole)
     for lines in (20, 100, 1000, 5000):
         yield f"random-slitting-{lines}", slitting(lines)
+    for lines in (40, 200):
+        yield f"timed-slitting-{lines}", timed_slitting(lines)
     yield "random-skiving-30", skiving(30)
     yield "random-joining-60", joining(60)
     for seed in (1, 2, 3):

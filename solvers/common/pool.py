@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import le
 from typing import Any
 
 from solvers.common.numbers import Exact, exact, text
@@ -19,6 +20,8 @@ class Entry:
     plan: Any
     check: Check
     values: tuple[Exact, ...]
+    # Its figures of `Job.traded`.
+    traded: tuple[Exact, ...]
 
     @property
     def rank(self) -> tuple[Exact, ...]:
@@ -28,9 +31,9 @@ class Entry:
     def patterns(self) -> Exact:
         return self.check.figures["patterns"]
 
-    def covers(self, other: "Entry") -> bool:
-        """No worse than the other in settings, and in waste as an area or as a share."""
-        return self.patterns <= other.patterns and (
+    def covers(self, other: "Entry", figures: int | None = None) -> bool:
+        """No worse in the traded figures or so many of them, and in waste as an area or a share."""
+        return all(map(le, self.traded[:figures], other.traded)) and (
             self.check.waste <= other.check.waste
             or self.check.figures["yield"] >= other.check.figures["yield"]
         )
@@ -67,7 +70,8 @@ class Pool:
                 if plan.runs and (not self.nearest or _lack(plan) < _lack(self.nearest)):
                     self.nearest = plan
             return None
-        entry = Entry(plan, check, self.job.values(check.figures))
+        traded = tuple(check.figures[name] for name in self.job.traded)
+        entry = Entry(plan, check, self.job.values(check.figures), traded)
         with self._lock:
             if self.best is None or entry.rank < self.best.rank:
                 self.best = entry
@@ -143,13 +147,24 @@ def _lack(plan: Plan) -> Exact:
 
 
 def _trade_offs(best: Entry, front: list[Entry]) -> list[Entry]:
+    """Lateness against waste comes first, if it is traded. Settings are saved at no more of it."""
+    others = sorted((e for e in front if not best.covers(e)), key=lambda entry: entry.traded)
+    timely: list[Entry] = []
+    if len(best.traded) > 1:
+        for entry in sorted(others, key=lambda entry: (entry.traded[0], entry.check.waste)):
+            if entry.traded[0] != best.traded[0] and not any(
+                old.covers(entry, 1) for old in (best, *timely)
+            ):
+                timely.append(entry)
+        others = [entry for entry in others if entry.traded[0] == best.traded[0]]
     least_yield = best.check.figures["yield"] - _MOST_YIELD_GIVEN_UP
-    others = [
-        entry
-        for entry in sorted(front, key=lambda entry: entry.patterns)
-        if not best.covers(entry) and entry.check.figures["yield"] >= least_yield
-    ]
-    room = MOST_PLANS - 1
-    if len(others) > room:
-        others = [others[round(k * (len(others) - 1) / (room - 1))] for k in range(room)]
-    return sorted(others, key=lambda entry: entry.rank)
+    others = [entry for entry in others if entry.check.figures["yield"] >= least_yield]
+    timely = _spread(timely, MOST_PLANS - 1 - bool(others))
+    others = _spread(others, MOST_PLANS - 1 - len(timely))
+    return sorted(timely + others, key=lambda entry: entry.rank)
+
+
+def _spread(entries: list[Entry], room: int) -> list[Entry]:
+    if len(entries) <= room:
+        return entries
+    return [entries[round(k * (len(entries) - 1) / max(1, room - 1))] for k in range(room)]

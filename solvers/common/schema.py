@@ -117,6 +117,12 @@ class Job(Record):
     def figure_names(self) -> tuple[str, ...]:
         return self.FIGURES
 
+    @property
+    def traded(self) -> tuple[str, ...]:
+        """The figures that a result's other plans save at the price of waste."""
+        timed = any("lateness" in level for level in self.levels)
+        return ("lateness", "patterns") if timed else ("patterns",)
+
     def values(self, figures: Figures) -> tuple[Exact, ...]:
         """The goal's value at each level."""
         return tuple(weigh(level, figures) for level in self.levels)

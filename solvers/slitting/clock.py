@@ -1,5 +1,6 @@
 """The clock of a plan: when each run starts and ends, and how late that makes the orders."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from solvers.common.numbers import Exact, exact
 from solvers.slitting.machine import Machine
-from solvers.slitting.model import Job, Run
+from solvers.slitting.model import Job, Order, Run
 from solvers.slitting.reels import Copy
 
 
@@ -29,6 +30,11 @@ class Times:
     # By how many minutes each late order is late.
     late: dict[str, Exact] = field(default_factory=dict)
     figures: dict[str, Exact] = field(default_factory=dict)
+
+
+def due_minute(order: Order) -> float:
+    """For sorting and steering."""
+    return math.inf if order.due_minute is None else float(order.due_minute)
 
 
 def minutes_a_set(machine: Machine, length: Exact) -> Exact:

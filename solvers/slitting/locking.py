@@ -28,17 +28,27 @@ def remainder(job: Job) -> tuple[Job, Callable[[Plan], Plan]]:
         for each in job.fillers
     )
     stock = _StockLeft(job, check.used, check.drawn)
-    rest = job.with_(orders=orders_left(job.orders, check.made), reels=stock.reels, fillers=fillers)
+    spent = check.figures.get("minutes", 0)
+    orders = tuple(
+        each if each.due_minute is None else each.with_(due_minute=max(0, each.due_minute - spent))
+        for each in orders_left(job.orders, check.made)
+    )
+    rest = job.with_(orders=orders, reels=stock.reels, fillers=fillers)
 
     def setting(run: Run) -> tuple[Exact, list[Exact]]:
         return reels[run.reel].width, sorted(run.across(rolls))
 
+    def values(runs: tuple[Run, ...]) -> tuple[Exact, ...]:
+        return job.values(measure(job, Plan(runs=locked.runs + runs)).figures)
+
     def join(plan: Plan) -> Plan:
-        """Runs that need no change of knives follow the locked ones, if no limit forbids it."""
+        """Runs that need no change of knives follow the locked ones, if no limit forbids it
+        and the clock does not suffer."""
         runs = tuple(map(stock.named, plan.runs))
         if locked.runs and job.machine.max_open_stacks is None:
             last = setting(locked.runs[-1])
-            runs = tuple(sorted(runs, key=lambda run: setting(run) != last))
+            drawn = tuple(sorted(runs, key=lambda run: setting(run) != last))
+            runs = min(drawn, runs, key=values) if job.is_timed and drawn != runs else drawn
         return arranged(job, Plan(runs=locked.runs + runs), passes=1, fixed=len(locked.runs))
 
     return rest, join

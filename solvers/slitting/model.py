@@ -158,6 +158,11 @@ class Job(schema.Job):
         clock = CLOCK_FIGURES if self.machine.speed or self._names(CLOCK_FIGURES) else ()
         return (*self.FIGURES, *second, *clock, *(EXPECTED if self.scenarios else ()))
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether the goal weighs a figure of the clock."""
+        return any(level.keys() & CLOCK_FIGURES for level in self.levels)
+
     def _names(self, figures: Sequence[str]) -> bool:
         return any(name in level for level in self.goal or () for name in figures)
 

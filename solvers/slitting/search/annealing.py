@@ -6,6 +6,9 @@ run that has shrunk to a few sets is the easiest to do without.
 
 The same walk mends a plan that is not valid yet: missing rolls, runs below the least repeat and too
 many open stacks are then figures, which it drives to zero.
+
+Where the clock matters, the new runs get their places before their patterns, so that `fit` knows
+how late each way to spread an item would be.
 """
 
 import math
@@ -15,15 +18,17 @@ import numpy as np
 
 from solvers.common.compiled import Dice, Floats, Ints, chance, draw, inner_kernel, lean_kernel
 from solvers.slitting.search.bench import Bench, write_run
-from solvers.slitting.search.fitting import fit
+from solvers.slitting.search.fitting import choose_ways, list_ways
 from solvers.slitting.search.packed import (
     CHANGEOVER,
     EXCESS,
     HELD,
     LACK,
     MATERIAL,
+    MINUTES,
     PAIRS,
     PATTERNS,
+    PRESSURE,
     RARE,
     REPEAT,
     RUN_KIND,
@@ -35,8 +40,9 @@ from solvers.slitting.search.packed import (
     book_run,
     item_cost,
 )
-from solvers.slitting.search.proposals import gather, pick_runs, propose
+from solvers.slitting.search.proposals import among, gather, pick_runs, propose
 from solvers.slitting.search.sequence_figures import Line, measure_sequence
+from solvers.slitting.search.time_figures import charge_ways, late_run, measure_times, time_slots
 
 # More runs in a move find rarer combinations, and fail more often.
 MOST_RUNS_IN_A_MOVE = 5
@@ -48,6 +54,11 @@ _MERGE, _SPLIT = 0.45, 0.1
 _ALONE = 0.1
 # How much dearer patterns may be, in half the moves, where a better sequence can pay for them.
 _LEEWAY = 2.0
+# With a clock, small moves among neighbours pay best. The shares of moves that split one run, and
+# that start at a late one; the chance that a further run is a neighbour; and the steps of a fit.
+_ONE_RUN, _AT_LATE_RUN, _NEARBY, _TIMED_FIT_STEPS = 0.1, 0.5, 0.85, 200
+# The chances that a new run stands elsewhere than the old ones, and that a reordering is a swap.
+_ELSEWHERE, _SWAP = 0.15, 0.3
 
 
 class Aim(NamedTuple):
@@ -65,6 +76,8 @@ class Aim(NamedTuple):
     reordering: float
     # Whether the walk only looks for a valid plan. It may then pass through too short runs.
     mending: bool
+    # Whether the level in focus only guides the walk, and has no say in which state is the best.
+    guided: bool = False
 
 
 class Walk(NamedTuple):
@@ -115,7 +128,7 @@ def _rise(aim: Aim, level: int, new: Floats, old: Floats) -> float:
 def _first_rise(aim: Aim, levels: int, new: Floats, old: Floats) -> float:
     for level in range(levels):
         rise = _rise(aim, level, new, old)
-        if rise != 0:
+        if rise != 0 and not (aim.guided and level == aim.focus):
             return rise
     return 0.0
 
@@ -156,6 +169,23 @@ def _in_stock(shop: Shop, walk: Walk, bench: Bench, k: int, m: int) -> bool:
 
 
 @inner_kernel
+def _splice_in(walk: Walk, bench: Bench, k: int, m: int) -> None:
+    """Move the new runs from behind the old ones to the rows that their slots name."""
+    now, old, count, length = walk.now, walk.spare, walk.now.length[0], 0
+    for row in range(count, count + m):
+        _copy_row(now.runs, row, old.runs, row)
+    for row in range(count):
+        for slot in range(m):
+            if bench.slots[slot].row == row:
+                _copy_row(old.runs, count + slot, now.runs, length)
+                length += 1
+        if not among(walk.picked, k, row):
+            _copy_row(old.runs, row, now.runs, length)
+            length += 1
+    now.length[0] = length
+
+
+@inner_kernel
 def _replace(
     shop: Shop,
     line: Line,
@@ -184,6 +214,9 @@ def _replace(
         for place in range(k):
             _book(shop, now, now.runs, picked[place], 1)
         return False
+    if len(line.timetable.paces):
+        _splice_in(walk, bench, k, m)
+        return _keep_sequence(shop, line, aim, walk, bench, allowance)
     for place in range(k):
         other = place + draw(walk.dice, k - place)
         picked[place], picked[other] = picked[other], picked[place]
@@ -205,10 +238,18 @@ def _replace(
 
 
 @inner_kernel
+def _measure_order(shop: Shop, line: Line, state: State) -> None:
+    if line.followed:
+        measure_sequence(shop, line, state)
+    if len(line.timetable.paces):
+        measure_times(shop, line.timetable, state)
+
+
+@inner_kernel
 def _keep_sequence(
     shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, allowance: float
 ) -> bool:
-    measure_sequence(shop, line, walk.now)
+    _measure_order(shop, line, walk.now)
     bench.notes[0].steps += 12 * walk.now.length[0] + len(shop.items) // 2
     if _accepts(aim, walk.now.figures, walk.spare.figures, allowance):
         return True
@@ -217,10 +258,53 @@ def _keep_sequence(
 
 
 @inner_kernel
+def _fits(
+    shop: Shop,
+    line: Line,
+    aim: Aim,
+    walk: Walk,
+    bench: Bench,
+    sizes: tuple[int, int, int],
+    limit: float,
+    least: float,
+) -> bool:
+    """Whether the slots have patterns within the limit, of which their sets take `least`."""
+    k, m, n = sizes
+    now, dice, steps = walk.now, walk.dice, _FIT_STEPS
+    if not list_ways(shop, bench, aim.steering, dice, n, m):
+        return False
+    if len(line.timetable.paces):
+        if chance(dice) < _ELSEWHERE * (1 + (m > k)):
+            slot, count = bench.slots[draw(dice, m)], now.length[0]
+            far = int((2 * chance(dice) - 1) * chance(dice) * count)
+            slot.row = min(count - 1, max(0, slot.row + far))
+        price, steps = aim.levels[aim.focus, PRESSURE], _TIMED_FIT_STEPS
+        limit -= price * time_slots(shop, line.timetable, now, bench, walk.picked, sizes)
+        if not charge_ways(shop, line.timetable, bench, n, m, price, limit - least):
+            return False
+    return bool(choose_ways(shop, bench, aim.steering, dice, n, m, limit, steps) < np.inf)
+
+
+@inner_kernel
+def _reorder(line: Line, walk: Walk) -> None:
+    now, dice, timed = walk.now, walk.dice, len(line.timetable.paces) > 0
+    row, place = draw(dice, now.length[0]), draw(dice, now.length[0])
+    if timed:
+        place = row + int((place - row) * chance(dice))
+    _move_row(now.runs, row, place)
+    if timed and row != place and chance(dice) < _SWAP:
+        _move_row(now.runs, place + (1 if place < row else -1), row)
+
+
+@inner_kernel
 def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: float) -> bool:
     now, dice, weights = walk.now, walk.dice, aim.steering
-    wanted = 1 if chance(dice) < _ALONE * aim.loose else 2 + draw(dice, MOST_RUNS_IN_A_MOVE - 1)
-    k = pick_runs(shop, now, dice, walk.picked, min(wanted, now.length[0]))
+    timed, first = len(line.timetable.paces) > 0, -1
+    alone = chance(dice) < (_ONE_RUN if timed else _ALONE * aim.loose)
+    wanted = min(1 if alone else 2 + draw(dice, MOST_RUNS_IN_A_MOVE - 1 - timed), now.length[0])
+    if now.figures[PRESSURE] and chance(dice) < _AT_LATE_RUN:
+        first = late_run(shop, line.timetable, now, chance(dice))
+    k = pick_runs(shop, now, dice, walk.picked, wanted, first, _NEARBY * timed)
     n = gather(shop, now, bench, dice, walk.picked, k)
     bench.notes[0].steps += 3 * n + 8 * k + now.length[0] // 2
     figures, old_spread = walk.spare.figures, 0.0
@@ -237,13 +321,14 @@ def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: f
             shop, weights, bench.pieces[piece].item, now.made[bench.pieces[piece].item]
         )
     leeway = 0.0
-    for figure in range(CHANGEOVER, len(weights)):
+    for figure in range(CHANGEOVER, MINUTES):
         leeway = max(
             leeway, _LEEWAY if aim.levels[aim.focus, figure] and chance(dice) < 0.5 else 0.0
         )
     for _ in range(_GUESSES):
         how = chance(dice)
         m = k - 1 if how < _MERGE and k > 1 else k + 1 if how > 1 - _SPLIT else k
+        m += timed and m == k == 1 and how < _MERGE
         bench.notes[0].steps += 4 * m + n // 2
         if now.length[0] + m + 2 > len(now.runs) or not propose(
             shop,
@@ -267,9 +352,10 @@ def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: f
             math.log(spread) - old_spread
         )
         limit = old + allowance + leeway - weights[PATTERNS] * (m - k) - weights[RARE] * rare
+        limit += aim.levels[aim.focus, PRESSURE] * now.figures[PRESSURE]
         if least > limit + 1e-9 * abs(old) or not _in_stock(shop, walk, bench, k, m):
             continue
-        if fit(shop, bench, weights, dice, n, m, limit, _FIT_STEPS) < np.inf:
+        if _fits(shop, line, aim, walk, bench, (k, m, n), limit, least):
             return _replace(shop, line, aim, walk, bench, (k, m, n), allowance)
     return False
 
@@ -283,7 +369,7 @@ def measure_state(shop: Shop, line: Line, aim: Aim, state: State) -> None:
     for item in range(len(state.made)):
         book_item(shop, state.figures, item, state.made[item], 1.0)
     if aim.reordering:
-        measure_sequence(shop, line, state)
+        _measure_order(shop, line, state)
 
 
 @lean_kernel
@@ -299,7 +385,7 @@ def anneal(
     while bench.notes[0].steps < steps:
         if chance(walk.dice) < aim.reordering:
             _copy(now, walk.spare)
-            _move_row(now.runs, draw(walk.dice, now.length[0]), draw(walk.dice, now.length[0]))
+            _reorder(line, walk)
             moved = _keep_sequence(
                 shop, line, aim, walk, bench, -heat * math.log(chance(walk.dice))
             )
@@ -311,4 +397,7 @@ def anneal(
         if moved and _first_rise(aim, len(aim.levels), now.figures, walk.best.figures) < 0:
             _copy(now, walk.best)
             improved = True
+    if len(line.timetable.paces):
+        # So that the timetable says which orders are late now.
+        measure_times(shop, line.timetable, now)
     return improved

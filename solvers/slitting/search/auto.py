@@ -8,6 +8,8 @@
    then both anneal. A dive that gets stuck is mended by annealing its shortfall away, and a least
    repeat is met by a search for exact quantities.
 4. Short passes look for trade-offs, and for the preferred plan among equals.
+
+Goals with a figure of the clock go through `timed`, and a second machine through `two_stage`.
 """
 
 import numpy as np
@@ -28,6 +30,8 @@ from solvers.slitting.search.covering import Coverer, Solved
 from solvers.slitting.search.improvement import PREFERENCES, Improver
 from solvers.slitting.search.lane import LARGE, Lane
 from solvers.slitting.search.leaves import Leaves
+from solvers.slitting.timed import opening
+from solvers.slitting.timed.search import plan_in_time
 from solvers.slitting.two_stage.search import plan_two_stages
 
 # Shares of the time that is left. Proofs end a solve early but add nothing if they fail, and
@@ -67,6 +71,8 @@ _DIVES = 8
 def search(job: Job, pool: Pool, budget: Budget, seed: int) -> None:
     if job.scenarios:
         plan_for_scenarios(job, pool, budget, seed)
+    elif job.is_timed:
+        plan_in_time(job, pool, budget, seed, search)
     elif job.machine.second:
         plan_two_stages(job, pool, budget, seed, search)
     else:
@@ -78,7 +84,7 @@ def search(job: Job, pool: Pool, budget: Budget, seed: int) -> None:
 def compile_kernels() -> None:
     orders = [{"id": str(width), "width": width, "quantity": 3} for width in (2, 3)]
     reels = [{"id": "R", "width": 7, "length": 2}]
-    parts = {"reels": reels, "orders": orders, "machine": {"splicing": False}}
+    parts = {"reels": reels, "orders": orders, "machine": {"splicing": False, "speed": 1}}
     job = Job.model_validate({"format": 1, "process": "slitting"} | parts)
     problem, pool, rng = Problem(job), Pool(job, measure, ""), np.random.default_rng(0)
     layout = Builder(problem, Budget.of(1, counted=True), rng, 0.0).build()
@@ -88,6 +94,7 @@ def compile_kernels() -> None:
     coverer.cover(coverer.parts[0], {0: 3}, Budget.of(1e-3, counted=True))
     weighting.Weighting(problem, pool, layout, rng).run(Budget.of(1e-3, counted=True))
     few_patterns.FewPatterns(problem, pool, rng).search(1, {}, 0, 0, Budget.of(1, counted=True))
+    opening.compile_kernels(problem)
     fewest_sets.compile_kernels()
     priced_settings.compile_kernels()
 

@@ -17,9 +17,10 @@ WORDS, BITS = 128, 32
 # `cheapest` is the least cost of any way, and `plain` the same without the credit for less trim.
 # `twin` is the first piece of the same width.
 PIECE = record("item least most made ways best twin", "cheapest plain")
-# A new run, with its `repeat` and `kind`. Then what the search has put into it so far: the size
-# that is still `free`, and its numbers of rolls, widths, orders and narrow rolls.
-SLOT = record("repeat kind free rolls widths orders narrow")
+# A new run, with its `repeat` and `kind`, and the `row` of the old run before which it would stand.
+# Then what the search has put into it so far: the size that is still `free`, and its numbers of
+# rolls, widths, orders and narrow rolls.
+SLOT = record("repeat kind row free rolls widths orders narrow")
 # The place of the listing of one piece's ways, in one slot. The slot can take `top` of its rolls,
 # and the slots from here on can make `reach`. Those before have `made` so many. `count` goes round
 # from `first` to `last`, with `untried` values to go.

@@ -21,7 +21,9 @@ _STEPS_A_WAY = 8
 
 
 @inner_kernel
-def _list_ways(shop: Shop, bench: Bench, weights: Floats, dice: Dice, index: int, m: int) -> int:
+def _ways_of_piece(
+    shop: Shop, bench: Bench, weights: Floats, dice: Dice, index: int, m: int
+) -> int:
     """The ways to spread an item over the slots. If there are too many, a random part of them."""
     slots, wheels, piece = bench.slots, bench.wheels, bench.pieces[index]
     item = shop.items[piece.item]
@@ -202,6 +204,15 @@ def _empty_slots(shop: Shop, bench: Bench, weights: Floats, n: int, m: int) -> f
 
 
 @inner_kernel
+def list_ways(shop: Shop, bench: Bench, weights: Floats, dice: Dice, n: int, m: int) -> bool:
+    """False if some piece has none."""
+    index = 0
+    while index < n and _ways_of_piece(shop, bench, weights, dice, index, m):
+        index += 1
+    return index == n
+
+
+@inner_kernel
 def fit(
     shop: Shop, bench: Bench, weights: Floats, dice: Dice, n: int, m: int, limit: float, steps: int
 ) -> float:
@@ -209,10 +220,17 @@ def fit(
 
     The pieces and slots stand on the bench, the slots by falling repeat.
     """
+    if not list_ways(shop, bench, weights, dice, n, m):
+        return np.inf
+    return choose_ways(shop, bench, weights, dice, n, m, limit, steps)
+
+
+@inner_kernel
+def choose_ways(
+    shop: Shop, bench: Bench, weights: Floats, dice: Dice, n: int, m: int, limit: float, steps: int
+) -> float:
+    """The search of `fit`, over the ways that stand on the bench."""
     slots, pieces, depths, ahead = bench.slots, bench.pieces, bench.depths, bench.ahead
-    for index in range(n):
-        if _list_ways(shop, bench, weights, dice, index, m) == 0:
-            return np.inf
     _order_pieces(shop, bench, n)
     _look_ahead(shop, bench, n, m)
     depths[0].cost = _empty_slots(shop, bench, weights, n, m)

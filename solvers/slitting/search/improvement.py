@@ -9,6 +9,7 @@ from solvers.common.compiled import new_dice
 from solvers.common.formulation import Weights
 from solvers.common.numbers import common_step
 from solvers.common.pool import Pool
+from solvers.slitting.core.dealing import precedence, shares
 from solvers.slitting.core.problem import Layout, Problem, Stream
 from solvers.slitting.search.annealing import MOST_RUNS_IN_A_MOVE, Aim, Walk, anneal
 from solvers.slitting.search.bench import Bench, new_bench
@@ -27,7 +28,7 @@ from solvers.slitting.search.packed import (
     unpack_layout,
 )
 from solvers.slitting.search.proposals import EXTRA_ITEMS, LACKING_ITEMS
-from solvers.slitting.search.sequence_figures import pack_line
+from solvers.slitting.search.sequence_figures import Line, pack_line
 
 # The checker's preferences among equal plans, as further levels.
 PREFERENCES: tuple[Weights, ...] = (
@@ -145,7 +146,7 @@ class Improver:
         shop = pack_problem(problem, problem.sets_by_stream(layout)) if keep_reels else self.shop
         if problem.machine.max_open_stacks is not None:
             levels, focus = [{"excess": 1}, *levels], focus + 1
-        aim, line = self._aim(layout, levels, focus, reorder_only), pack_line(problem, layout)
+        aim, line = self._aim(layout, levels, focus, reorder_only), self._line(layout, levels)
         walk, bench = self._start(shop, layout)
         best, hot, cold = walk.best, _HOT, _COLD
         if levels[focus].keys() == {"material"} and len(problem.stocks) > 1:
@@ -177,7 +178,7 @@ class Improver:
         problem, incumbent = self.problem, self.pool.best
         if not layout:
             return False
-        shop, line = pack_problem(problem, quota), pack_line(problem, layout)
+        shop, line = pack_problem(problem, quota), self._line(layout, [_FAULTS])
         walk, bench = self._start(shop, layout)
         weights = pack_weights(_FAULTS)
         steering = np.where(np.arange(len(weights)) < CHANGEOVER, weights, 0)
@@ -194,6 +195,10 @@ class Improver:
         if valid or not self.pool.best:
             self._offer([run for run in unpack_layout(walk.best) if run[1] >= least], aim)
         return valid
+
+    def _line(self, layout: Layout, levels: Sequence[Weights]) -> Line:
+        problem, first = self.problem, precedence(self.problem)
+        return pack_line(problem, layout, lambda k, n: shares(problem, problem.items[k], n, first))
 
     def _start(self, shop: Shop, layout: Layout) -> tuple[Walk, Bench]:
         now, best, spare = (pack_layout(self.problem, shop, layout) for _ in range(3))

@@ -47,7 +47,7 @@ class Lane:
     def __init__(self, model: SlittingModel, pool: Pool, rng: np.random.Generator) -> None:
         self.model, self.problem, self.pool, self.rng = model, model.problem, pool, rng
         self.goal = self.problem.job.levels
-        self.ranking = [*map(_for_annealing, self.goal), *PREFERENCES]
+        self.ranking = [*map(for_annealing, self.goal), *PREFERENCES]
         # How many of the first levels are linear.
         others = (k for k, level in enumerate(self.goal) if not level.keys() <= model.steps.keys())
         self.lead = next(others, len(self.goal))
@@ -193,7 +193,7 @@ class Lane:
                     pool.offer(plan, entry.plan.method)
 
 
-def _for_annealing(level: Level) -> Weights:
+def for_annealing(level: Level) -> Weights:
     weights = {name: float(weight) for name, weight in level.items()}
     if knives := weights.pop("knife_moves", 0):
         weights["patterns"] = weights.get("patterns", 0) + _KNIVES_A_SETTING * knives

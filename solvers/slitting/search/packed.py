@@ -16,13 +16,16 @@ from solvers.slitting.rules import filler_reluctance
 #   lack                  rolls missing from the least quantities
 #   rare                  runs below the least repeat
 #   excess                open stacks above the machine's limit
+#   pressure              lateness with weights that steer the search
 # Those from `changeover` on depend on the order of the runs.
 FIGURES = (
     *("material", "sets", "trim", "short", "over", "filler_rolls", "reluctance", "patterns"),
     *("lack", "rare", "changeover", "completion", "open_stacks", "urgency", "excess"),
+    *("minutes", "lateness", "pressure"),
 )
 MATERIAL, SETS, TRIM, SHORT, OVER, FILLER_ROLLS, RELUCTANCE, PATTERNS = range(8)
 LACK, RARE, CHANGEOVER, COMPLETION, OPEN_STACKS, URGENCY, EXCESS = range(8, 15)
+MINUTES, LATENESS, PRESSURE = range(15, 18)
 
 # Lengths and groups are numbered, and an item without one has ANY.
 ANY = -1
@@ -168,3 +171,19 @@ def book_run(shop: Shop, figures: Floats, runs: Ints, row: int, sign: float) -> 
     figures[TRIM] += sets * kind.span * trim
     figures[PATTERNS] += sign
     figures[RARE] += sign * (runs[row, REPEAT] < shop.min_repeat)
+
+
+@inner_kernel
+def same_setting(shop: Shop, runs: Ints, row: int) -> bool:
+    kind, before = shop.kinds[runs[row, RUN_KIND]], shop.kinds[runs[row - 1, RUN_KIND]]
+    if runs[row, HELD] != runs[row - 1, HELD] or kind.reel_width != before.reel_width:
+        return False
+    end = PAIRS + 2 * runs[row, HELD]
+    for pair in range(PAIRS, end, 2):
+        matched = False
+        for other in range(PAIRS, end, 2):
+            same = shop.items[runs[row, pair]].size == shop.items[runs[row - 1, other]].size
+            matched |= same and runs[row, pair + 1] == runs[row - 1, other + 1]
+        if not matched:
+            return False
+    return True

@@ -14,6 +14,8 @@ EXTRA_ITEMS = 4
 LACKING_ITEMS, _EXCHANGE = 8, 0.3
 # Runs that share an item combine best; those with a like repeat bring new items together.
 _LEAST_BY_ITEM = 0.2
+# Runs up to so far apart are neighbours.
+_NEIGHBOURS = 3
 # Runs of different families can only trade their stock.
 _OTHER_FAMILY = 0.1
 # Repeats shifted from the old ones walk along plateaus; those read off the quantities jump.
@@ -35,13 +37,13 @@ def _run_with(state: State, dice: Dice, item: int, picked: Ints, k: int) -> int:
     for _ in range(count):
         row = row + 1 if row + 1 < count else 0
         for pair in range(PAIRS, PAIRS + 2 * runs[row, HELD], 2):
-            if runs[row, pair] == item and not _among(picked, k, row):
+            if runs[row, pair] == item and not among(picked, k, row):
                 return row
     return -1
 
 
 @inner_kernel
-def _among(values: Ints, k: int, value: int) -> bool:
+def among(values: Ints, k: int, value: int) -> bool:
     found = False
     for place in range(k):
         found |= values[place] == value
@@ -49,17 +51,26 @@ def _among(values: Ints, k: int, value: int) -> bool:
 
 
 @inner_kernel
-def pick_runs(shop: Shop, state: State, dice: Dice, picked: Ints, wanted: int) -> int:
-    """A short run, and others that share items or a repeat with it. Returns how many."""
+def pick_runs(
+    shop: Shop, state: State, dice: Dice, picked: Ints, wanted: int, first: int, nearby: float
+) -> int:
+    """A run, and others that share items or a repeat with it. Returns how many.
+
+    It is a short one, unless `first` names it. `nearby` is the chance that another is a neighbour
+    in the cutting order.
+    """
     count, runs = state.length[0], state.runs
     one, other = draw(dice, count), draw(dice, count)
     picked[0] = one if runs[one, REPEAT] <= runs[other, REPEAT] else other
+    picked[0] = picked[0] if first < 0 else first
     k, by_item = 1, _LEAST_BY_ITEM + chance(dice)
     for _ in range(4 * wanted):
         if k == wanted:
             break
         near, row = picked[draw(dice, k)], -1
-        if chance(dice) < by_item:
+        if nearby and chance(dice) < nearby:
+            row = min(count - 1, max(0, near - _NEIGHBOURS + draw(dice, 2 * _NEIGHBOURS + 1)))
+        elif chance(dice) < by_item:
             item = runs[near, PAIRS + 2 * draw(dice, runs[near, HELD])]
             row = _run_with(state, dice, item, picked, k)
         if row < 0:
@@ -70,7 +81,7 @@ def pick_runs(shop: Shop, state: State, dice: Dice, picked: Ints, wanted: int) -
             unlike = kind.length != own.length or kind.group != own.group
             if unlike and chance(dice) > _OTHER_FAMILY:
                 continue
-        if not _among(picked, k, row):
+        if not among(picked, k, row):
             picked[k] = row
             k += 1
     return k
@@ -139,7 +150,7 @@ def _from_old(bench: Bench, dice: Dice, k: int, m: int) -> None:
     while k < m:
         source, like = slots[draw(dice, k)], slots[draw(dice, k)]
         sets = like.repeat if chance(dice) < 0.5 else 1 + draw(dice, source.repeat)
-        slots[k].repeat, slots[k].kind = sets, source.kind
+        slots[k].repeat, slots[k].kind, slots[k].row = sets, source.kind, source.row
         source.repeat -= sets
         k += 1
     for _ in range(shifts):
@@ -223,6 +234,7 @@ def propose(
     for slot in range(max(k, m)):
         row = picked[slot if slot < k else draw(dice, k)]
         slots[slot].repeat, slots[slot].kind = state.runs[row, REPEAT], state.runs[row, RUN_KIND]
+        slots[slot].row = row
         total += slots[slot].repeat if slot < k else 0
     free = chance(dice) < loose
     if chance(dice) < _FROM_OLD:
@@ -242,11 +254,11 @@ def propose(
         if slots[slot].repeat < least_repeat:
             return False
         room += float(slots[slot].repeat) * shop.kinds[slots[slot].kind].room
-        repeat, kind, place = slots[slot].repeat, slots[slot].kind, slot
-        while place > 0 and repeat > slots[place - 1].repeat:
-            slots[place].repeat, slots[place].kind = slots[place - 1].repeat, slots[place - 1].kind
+        slots[-1], place = slots[slot], slot
+        while place > 0 and slots[-1].repeat > slots[place - 1].repeat:
+            slots[place] = slots[place - 1]
             place -= 1
-        slots[place].repeat, slots[place].kind = repeat, kind
+        slots[place] = slots[-1]
     for index in range(n):
         room -= float(bench.pieces[index].least) * shop.items[bench.pieces[index].item].size
     return room > -0.5

@@ -4,15 +4,15 @@ It steers the local search only; every plan is measured exactly by the checker a
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.common.compiled import Floats, Ints, inner_kernel, record
-from solvers.slitting.core.dealing import precedence, shares
 from solvers.slitting.core.problem import Layout, Problem
-from solvers.slitting.model import Order
+from solvers.slitting.model import Filler, Order
 from solvers.slitting.rules import urgencies
 from solvers.slitting.search.packed import (
     CHANGEOVER,
@@ -23,12 +23,13 @@ from solvers.slitting.search.packed import (
     PAIRS,
     PATTERNS,
     REPEAT,
-    RUN_KIND,
     URGENCY,
     Shop,
     State,
     beyond_quantity,
+    same_setting,
 )
+from solvers.slitting.search.time_figures import Timetable, no_timetable
 
 # An item's `first_order` in the line, and its type of `roller`. During a measurement: its rolls
 # `so_far`, its `current` order, and its rolls `for_orders` in all.
@@ -49,10 +50,17 @@ class Line(NamedTuple):
     rollers: Ints
     change_costs: Floats
     max_open_stacks: int
+    timetable: Timetable
+    # Whether any figure of the order of runs matters, beside those of the clock.
+    followed: bool
 
 
-def pack_line(problem: Problem, layout: Layout) -> Line:
-    machine, urgency, first = problem.machine, urgencies(problem.job), precedence(problem)
+# Who gets how many of so many rolls of an item, in the order in which they get them.
+Shares = Callable[[int, int], list[tuple[Order | Filler, int]]]
+
+
+def pack_line(problem: Problem, layout: Layout, shares: Shares) -> Line:
+    machine, urgency = problem.machine, urgencies(problem.job)
     limits = sorted(set(machine.rollers))
     by_item = np.zeros(len(problem.items) + 1, _PROGRESS)
     orders: list[Order] = []
@@ -60,7 +68,7 @@ def pack_line(problem: Problem, layout: Layout) -> Line:
     made = np.maximum(problem.made(layout), np.minimum(problem.ordered, 1)).tolist()
     for index, item in enumerate(problem.items):
         end = 0
-        for roll, count in shares(problem, item, made[index], first):
+        for roll, count in shares(index, made[index]):
             if isinstance(roll, Order):
                 orders.append(roll)
                 ends.append(end := end + count)
@@ -76,6 +84,8 @@ def pack_line(problem: Problem, layout: Layout) -> Line:
         np.zeros((2, len(limits) + 1), np.int64),
         np.array([costs.roller * bool(limits), costs.add_knife, costs.remove_knife], np.float64),
         1 << 40 if machine.max_open_stacks is None else machine.max_open_stacks,
+        no_timetable(),
+        True,
     )
 
 
@@ -99,22 +109,6 @@ def _is_open(line: Line, item: int, position: int) -> bool:
 
 
 @inner_kernel
-def _same_setting(shop: Shop, runs: Ints, row: int) -> bool:
-    kind, before = shop.kinds[runs[row, RUN_KIND]], shop.kinds[runs[row - 1, RUN_KIND]]
-    if runs[row, HELD] != runs[row - 1, HELD] or kind.reel_width != before.reel_width:
-        return False
-    end = PAIRS + 2 * runs[row, HELD]
-    for pair in range(PAIRS, end, 2):
-        matched = False
-        for other in range(PAIRS, end, 2):
-            same = shop.items[runs[row, pair]].size == shop.items[runs[row - 1, other]].size
-            matched |= same and runs[row, pair + 1] == runs[row - 1, other + 1]
-        if not matched:
-            return False
-    return True
-
-
-@inner_kernel
 def measure_sequence(shop: Shop, line: Line, state: State) -> None:
     runs, by_item, figures = state.runs, line.by_item, state.figures
     for item in range(len(shop.items)):
@@ -128,7 +122,7 @@ def measure_sequence(shop: Shop, line: Line, state: State) -> None:
     number = knives = open_now = 0
     for row in range(state.length[0]):
         repeat, end, rolls = runs[row, REPEAT], PAIRS + 2 * runs[row, HELD], 0
-        figures[PATTERNS] += row == 0 or not _same_setting(shop, runs, row)
+        figures[PATTERNS] += row == 0 or not same_setting(shop, runs, row)
         for pair in range(PAIRS, end, 2):
             item = runs[row, pair]
             rolls += runs[row, pair + 1]

@@ -7,6 +7,7 @@ from solvers.common.fields import MOST_COUNT
 from solvers.common.numbers import ceil_div
 from solvers.common.remainder import orders_left
 from solvers.common.rules import by_id
+from solvers.slitting.clock import due_minute
 from solvers.slitting.core.dealing import by_due_date
 from solvers.slitting.machine import intermediate_range, narrowest_roll
 from solvers.slitting.model import SECOND_FIGURES, Filler, Intermediate, Job, Order, Plan
@@ -96,7 +97,8 @@ class Composite:
         shift = max(-fewer, min(more, missed))
         self._missed.subtract({each: shift * rolls for each, rolls in held.items()})
         orders = [each for each in inside if isinstance(each, Order)]
-        urgent = min(orders, key=by_due_date, default=Order(id="filler", width=1, quantity=1))
+        orders.sort(key=by_due_date)
+        urgent = min(orders, key=due_minute, default=Order(id="filler", width=1, quantity=1))
         return urgent.with_(
             id=name,
             width=roll.width,

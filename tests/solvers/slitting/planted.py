@@ -8,7 +8,7 @@ from solvers import check_plan, read_job, read_plan
 RULES = (
     *("kerf", "max_rolls", "max_widths", "max_trim", "min_repeat", "max_open_stacks", "rollers"),
     *("max_orders", "min_roll_width", "narrow", "groups", "lengths", "reel widths", "stock"),
-    *("lines", "single reels", "tolerances", "fillers"),
+    *("lines", "single reels", "tolerances", "fillers", "due times"),
 )
 _EDGE = 10
 
@@ -43,7 +43,20 @@ def planted(seed, rules, runs=4):
         figures = check_plan(job, read_plan({"runs": plan}, job)).figures
         data["machine"]["max_open_stacks"] = figures["open_stacks"]
         job = read_job(data)
+    if "due times" in rules:
+        job = _with_due_times(dice, data, plan)
     return job, read_plan({"runs": plan}, job)
+
+
+def _with_due_times(dice, data, plan):
+    """Each order is due soon after the plan finishes it."""
+    data["machine"] |= {"speed": 45, "minutes": {"set": 2, "setting": 8, "mounting": 3}}
+    data["goal"] = [{"lateness": 1}, {"material": 1}]
+    job = read_job(data)
+    finished = check_plan(job, read_plan({"runs": plan}, job)).times.finished
+    for row in data["orders"]:
+        row |= {"due_minute": finished[row["id"]] // 30 * 30 + 30, "priority": dice.randint(1, 3)}
+    return read_job(data)
 
 
 def _fill(dice, widths, reel, kerf):

@@ -1,0 +1,1 @@
+"""The search for goals that weigh `lateness` or `minutes`."""
