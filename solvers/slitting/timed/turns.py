@@ -106,6 +106,7 @@ class Turns:
             return
         waste, best = for_annealing(cost), self._best
         if self.timed and best.check.figures["lateness"]:
+            self._overtime = cycle([max(_OVERTIME)])
             self._from_periods(budget.part(0.4), [late, waste])
             self._cool(best, [late, waste], _PLAIN, _LAVISH, budget.part(0.4), keep_sets=False)
         elif self.lean.best and weigh(cost, best.check.figures) > self.lean.best.values[0]:
