@@ -1,6 +1,8 @@
 import os
 
 import pytest
+from django.contrib.contenttypes.management import create_contenttypes
+from django.db.models.signals import post_migrate
 from hypothesis import HealthCheck, settings
 
 from planner.models import Role
@@ -17,6 +19,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Roles stand in for Django's permissions. Making those anew after each test took a tenth of it.
+post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
+post_migrate.disconnect(create_contenttypes)
 
 # Files that search, or tell long stories. `python run.py test --quick` leaves them out.
 SLOW = {"access", "against_brute_force", "books", "coil_slitting", "floor", "importing", "papers"}

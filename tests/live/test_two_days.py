@@ -1,9 +1,12 @@
-"""Monday's plan is half cut when Tuesday's lists arrive, in Chromium."""
+"""From Monday's lists to Tuesday's, in Chromium."""
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import solvers
+from planner.models import Machine
 from planner.plans.releasing import release
+from solvers.interface import sketch
 from tests import rows
 from tests.live.chromium import press
 
@@ -82,3 +85,33 @@ def test_tuesdays_lists_meet_a_half_cut_monday(page, planner):
     press(page, "Allot 2")
     expect(row(page, "#shelf", "D")).to_contain_text("2 allotted")
     expect(row(page, "form", "D").get_by_role("cell", name="1", exact=True)).to_be_visible()
+
+
+def test_two_lists_become_a_printed_week_and_the_next_morning_a_revised_one(page, monkeypatch):
+    monkeypatch.setattr(solvers, "solve", lambda job, *_, **__: sketch(job))
+    Machine.objects.create(name="P1", speed=10, shifts="Mon-Fri 06:00-14:00")
+    errors, orders = [], "Order;Grade;Width;Length;Rolls;Due\nA;Kraft;500;1000;12;2030-03-05\n"
+    page.on("pageerror", lambda error: errors.append(error))
+    preview(page, "orders", orders + "B;Film;330;1000;6;2030-03-08")
+    save(page, "orders")
+    press(page, "import the stock")
+    page.fill("#pasted", STOCK + "J1;Kraft;1000;9000\nJ2;Film;1000;2000\nJ3;Film;1000;2000")
+    press(page, "Preview the cells")
+    save(page, "reels")
+    press(page, "plan the week")
+    page.fill("[name=start]", "2030-03-04T06:00")
+    press(page, "Plan the week")
+    expect(page.locator(".chart .legendtext")).to_have_text(["Closed", "Film", "Kraft"])
+    press(page, "Release the week")
+    press(page, "Print the packs")
+    expect(page.locator("h1").first).to_have_text("P1: work from Mon 4 Mar 06:00")
+
+    preview(page, "orders", orders + "Rush;Film;500;1000;2;2030-03-05")
+    save(page, "orders")
+    press(page, "plan the week")
+    page.fill("[name=start]", "2030-03-05T06:00")
+    press(page, "Plan the week again")
+    expect(page.locator("#moved")).to_contain_text("for Rush")
+    page.locator(".chart .trace.bars").last.locator(".point").first.click(force=True)
+    expect(page.locator("h1")).to_contain_text("Plan ")
+    assert errors == []
