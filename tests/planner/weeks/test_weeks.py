@@ -1,15 +1,18 @@
 """A week from the home page to the floor, and the next morning."""
 
+import os
+import random
 from datetime import UTC, date, datetime, time, timedelta
 
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
 import solvers
 from planner.books.editing import save_row
 from planner.credentials import issue_token
 from planner.models import Machine, Order, Reel, Release, Role, Run, Site, Solve, Stop, User, Week
-from planner.plans import releasing
+from planner.plans import confirming, releasing
 from planner.plans.opening import view_of
 from planner.solving import queue
 from planner.solving.stored import job_of
@@ -19,6 +22,7 @@ from planner.weeks.causes import problems
 from planner.weeks.checking import faults
 from planner.weeks.moved import moves
 from planner.weeks.outlook import Outlook
+from planner.weeks.releasing import confirm, outdated, release, released_runs
 from planner.weeks.schedule import Standing, schedule_of
 from solvers.interface import sketch
 from tests import rows
@@ -140,8 +144,8 @@ def test_days_are_released_one_by_one_and_end_as_the_whole_week_would(web, plant
     act(web, week, "release")
     act(web, week, "confirm", day="2031-01-01")
     at_once = rows.stock()
-    for release in Release.objects.all():
-        releasing.undo(release.pk, release.by)
+    for each in Release.objects.all():
+        releasing.undo(each.pk, each.by)
     for count, day in enumerate(week.outlook.load):
         act(web, week, "release", day=day)
         assert waiting() <= {slot.step.key for slot in week.outlook.begun_by(day)}
@@ -382,3 +386,46 @@ def test_a_single_solve_counts_its_due_dates_in_working_minutes(web, monkeypatch
     )
     change(machine, speed=None)
     assert "needs a slitter with a speed" in rows.solve(web, goal="late").text
+
+
+def upset(dice):
+    """One thing that a morning's lists, or the floor, may bring."""
+    line, user = dice.choice(Order.objects.order_by("pk")), User.objects.first()
+    runs = list(Run.objects.filter(state="waiting"))
+    kind = dice.choice(["close", "widen", "more", "fewer", "rush", "lose", "stop", "back"])
+    if kind in ("more", "fewer"):
+        change(line, quantity=max(1, line.quantity + (3 if kind == "more" else -3)))
+    elif kind in ("close", "widen"):
+        change(line, **{"status": "closed"} if kind == "close" else {"width": line.width - 5})
+    elif kind == "rush":
+        order(f"R{Order.objects.count()}", line.grade, dice.choice([120, 480]), 3, days=1)
+    elif kind == "lose" and (reels := Reel.objects.filter(count__gt=0).order_by("pk")):
+        change(reel := dice.choice(reels), count=reel.count - 1)
+    elif kind == "stop":
+        Stop.objects.create(reason="Stop", first=MONDAY + timedelta(dice.randrange(5)))
+    elif runs:
+        confirming.take_back((run := dice.choice(runs)).release_id, user, [run.number])
+
+
+@pytest.mark.parametrize("seed", range(int(os.getenv("TEST_EXAMPLES", "2"))))
+def test_whatever_happens_each_morning_gives_a_week_that_the_books_bear(web, plant, seed):
+    dice, user = random.Random(seed), User.objects.first()
+    for days in range(4):
+        today, books = MONDAY + timedelta(days), (rows.stock(), waiting())
+        week = plan(days, keep=dice.choice(Week.Keep.values))
+        assert (rows.stock(), waiting()) == books
+        if not (week.outlook.slots or week.outlook.schedule.dropped):
+            break
+        release(week.pk, user, dice.choice([None, today]))
+        assert waiting() <= week.outlook.slots.keys()
+        runs = released_runs(week.outlook.schedule)
+        assert outdated(week.outlook, runs) == []
+        stays = {s.key for s in week.outlook.schedule.steps() if s.standing is Standing.RUNNING}
+        lacking = Reel.objects.filter(reserved__gt=F("count") + F("expected"))
+        assert stays or not lacking.exists()
+        if not lacking.exists() and dice.random() < 0.8:
+            confirm(week.pk, user, today)
+        rows.assert_books_balance()
+        upset(dice)
+        upset(dice)
+        order(f"N{days}", "Film", 490, 2)
