@@ -60,6 +60,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     route("weeks/<int:pk>/adjust", week_actions.adjust, "week-adjust", PLANNER),
     route("weeks/<int:pk>/release", week_actions.release, "week-release", PLANNER),
     route("weeks/<int:pk>/confirm", week_actions.confirm, "week-confirm", PLANNER),
+    route("weeks/<int:pk>/catch-up", week_actions.catch_up, "week-catch-up", PLANNER),
     route("weeks/<int:pk>/take-back", week_actions.take_back, "week-take-back", PLANNER),
     route("weeks/<int:pk>/delete", week_actions.delete, "week-delete", PLANNER),
     route("solves", solves.solves, "solves", VIEWER),

@@ -18,6 +18,7 @@ from planner.weeks import releasing, starting
 from planner.weeks.causes import problems
 from planner.weeks.figures import Figures
 from planner.weeks.moved import moves
+from planner.weeks.news import released_runs
 from planner.weeks.outlook import Outlook
 from planner.weeks.schedule import schedule_of
 
@@ -26,7 +27,7 @@ router = Router()
 
 class WeekIn(Input):
     start: datetime | None = Field(
-        None, description="Without an offset, in the site's time zone. Default: now"
+        None, description="Without an offset, in the site's time zone. Default: as on the page"
     )
     until: date | None = Field(None, description="Orders due by this day. Default: two Sundays on")
     aims: list[Week.Aim] = Field(list(Week.Aim), min_length=1, description="One week for each")
@@ -107,7 +108,7 @@ class WholeWeekOut(WeekOut):
 
 
 def _schedule(outlook: Outlook) -> dict[str, Any]:
-    states = {key: run.state for key, run in releasing.released_runs(outlook.schedule).items()}
+    states = {key: run.state for key, run in released_runs(outlook.schedule).items()}
     campaigns = [
         {"machine": each.machine, "grade": each.slots[0].step.grade, "plan": each.plan}
         | {"pinned": bool(each.campaign.pinned)}

@@ -43,7 +43,7 @@ def flag(rows: Sequence[Order | Reel] = (), releases: Iterable[Release] = ()) ->
             Release.objects.filter(pk=pk).update(flags=flags)
 
 
-def accept(release: Release, but_for: Iterable[Order] = ()) -> None:
+def accept(release: Release, but_for: Iterable[int] = ()) -> None:
     """The plan is to be cut all the same, and counts for its orders as they are now."""
     for share in release.allocations.exclude(order__in=but_for).select_related("order"):
         share.seen = seen_of(share.order)
@@ -56,6 +56,15 @@ def cut_otherwise(release: Release) -> list[Order]:
     shares = release.allocations.filter(amount__gt=F("reserved")).select_related("order")
     changed = (each.order for each in shares if differences(each.order, each.seen, PRODUCT))
     return [order for order in changed if not _is_over(order)]
+
+
+def made_otherwise() -> list[Allocation]:
+    """Where rolls that are cut or reserved count for an order that has come to ask for others."""
+    flagged = Allocation.objects.filter(amount__gt=0, release__undone_at=None).exclude(
+        release__flags=""
+    )
+    shares = flagged.select_related("order", "release")
+    return [s for s in shares if differences(s.order, s.seen, PRODUCT) and not _is_over(s.order)]
 
 
 def unworkable(release: Release) -> dict[int, str]:

@@ -96,7 +96,7 @@ class Migration(migrations.Migration):
             field=models.DecimalField(
                 blank=True,
                 decimal_places=6,
-                help_text="With it, plans have times.",
+                help_text="Of the web. A week takes its times from it.",
                 max_digits=15,
                 null=True,
                 validators=[

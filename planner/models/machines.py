@@ -11,7 +11,7 @@ from planner.models.fields import LENGTH, MARGIN, OPTIONAL, WIDTH, Row, amount, 
 from planner.models.knives import validate_steps
 from planner.models.rules import RULES, column_of
 from planner.models.shifts import validate_shifts
-from solvers.interface import Kind, Rule, machine_rules
+from solvers.interface import Exact, Kind, Rule, machine_rules
 
 _MINUTES = amount(10_000, zero=True)
 _COLUMNS: dict[Kind | None, tuple[Any, dict[str, Any]]] = {
@@ -39,7 +39,7 @@ def rule_column(name: str, **otherwise: Any) -> Any:
     options = dict(OPTIONAL) if rule.default is None else {"default": rule.default}
     if rule.label != name.replace("_", " "):
         options["verbose_name"] = rule.label
-    return field(help_text=rule.hint, **options | of_kind | otherwise)
+    return field(**{"help_text": rule.hint} | options | of_kind | otherwise)
 
 
 class Process(models.TextChoices):
@@ -111,7 +111,7 @@ class Machine(Row):
     min_length = rule_column("min_length")
     max_length = rule_column("max_length")
     one_width = rule_column("one_width")
-    speed = rule_column("speed")
+    speed = rule_column("speed", help_text="Of the web. A week takes its times from it.")
     minutes_set = rule_column("minutes_set", blank=True)
     minutes_setting = rule_column("minutes_setting", blank=True)
     minutes_mounting = rule_column("minutes_mounting", blank=True)
@@ -137,7 +137,7 @@ class Machine(Row):
         """The fields of orders in which the rolls of a set must agree."""
         return [field for field, column in UNMIXED.items() if getattr(self, column)]
 
-    def takes(self, reel_width: Decimal) -> bool:
+    def takes(self, reel_width: Decimal | Exact) -> bool:
         return (self.min_reel_width or 0) <= reel_width <= (self.max_reel_width or reel_width)
 
     def _require_two_slitters(self) -> None:

@@ -59,7 +59,7 @@ class Week(models.Model):
     schedule = models.TextField(blank=True)
 
     def __str__(self) -> str:
-        return f"Week {self.pk}"
+        return f"Week #{self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("week", args=[self.pk])

@@ -6,6 +6,7 @@ from planner.values import units as formats
 from planner.values.colours import order_colour
 from planner.values.units import Number, Units
 from planner.weeks.outlook import Outlook, hours
+from solvers.interface import name_some
 
 register = template.Library()
 
@@ -53,3 +54,4 @@ def moment(instant: int, outlook: Outlook) -> str:
 
 
 register.filter(hours)
+register.filter("some", name_some)

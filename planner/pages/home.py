@@ -11,6 +11,7 @@ from planner.plans.trends import released_yield
 from planner.solving import choosing, queue
 from planner.values.units import site_units
 from planner.web import page_of, user_of
+from planner.weeks.news import news_of
 from planner.weeks.starting import beside
 
 _RELEASES_SHOWN, _FLAGGED_SHOWN = 200, 20
@@ -40,6 +41,7 @@ def home(request: HttpRequest) -> HttpResponse:
     newer = Week.objects.filter(created__gt=week.released) if week else Week.objects
     latest = newer.defer("schedule").order_by("-pk").first()
     latest = latest and beside(latest).defer("schedule").first()
+    context["outdated"] = week and news_of(week)
     context |= {"in_force": week, "form": WeekForm(None, week), "latest": latest}
     return render(request, "home.html", context | _solves())
 

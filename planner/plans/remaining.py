@@ -40,9 +40,9 @@ def _amount(cutting: Cutting, amount: Exact) -> str:
     return f"{figure(amount)} {'piece' if cutting.has_formats else 'roll'}{'s' * (amount != 1)}"
 
 
-def stock_for(cutting: Cutting, area: Exact) -> str:
-    """Of the widest reel, at this plan's yield."""
-    units, width = cutting.units, max(reel.width for reel in cutting.job.reels)
+def stock_for(cutting: Cutting, area: Exact, width: Exact | None = None) -> str:
+    """Of that width or of the widest reel, at this plan's yield."""
+    units, width = cutting.units, width or max(reel.width for reel in cutting.job.reels)
     area = Fraction(100 * area, cutting.yield_percent or 100)
     if cutting.measure is Measure.WEIGHT:
         return f"about {_amount(cutting, area)}"

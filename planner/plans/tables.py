@@ -1,7 +1,8 @@
 """A plan's tables. The page, the printed sheet and the workbook show the same ones."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from planner.charts.patterns import inside
 from planner.operations.parts import Operation, Purpose, Roll
@@ -70,21 +71,13 @@ def ordered(view: PlanView) -> Table:
 
 
 def to_fetch(view: PlanView, operations: Runs) -> Table:
-    """In the order in which they are first needed."""
+    """In the order in which they are first needed. One that an earlier run started stands alone."""
     noun = _reel(view)
-    columns = [
-        noun,
-        "Location",
-        "Heat",
-        "Width:w",
-        "Reel length:l",
-        "Left on it:l",
-        "Weight each:k",
-        f"{noun}s:n",
-    ]
+    columns = [noun, "Location", "Heat", "Width:w", "Reel length:l", "Weight each:k", f"{noun}s:n"]
     columns += ["Length to cut:l", "End to scrap:l", "Runs"]
     table = Table(f"{noun}s to fetch", columns, view.units)
     has_lengths = any(order.length for order in view.job.orders)
+    operations = list(_on_started_reels(view, operations))
     runs: dict[str, dict[str, None]] = defaultdict(dict)
     cut: dict[str, Exact] = defaultdict(int)
     ends: dict[str, Exact] = defaultdict(int)
@@ -97,21 +90,29 @@ def to_fetch(view: PlanView, operations: Runs) -> Table:
         for output in operation.outputs:
             if output.purpose is Purpose.REEL_END:
                 ends[output.name] += output.length or 0
-    first = min((operation.number for operation in operations), default=0)
-    started = rests(run for run in view.first_stage[: first - 1] if run.outputs)
     for reel, count, _ in draws(operations):
         head = [reel.id, view.location(reel.id), view.row("reels", reel.id).get("heat")]
-        on_it = [rest.length for (name, _), rest in started.items() if name == reel.id]
-        head += [
-            reel.width,
-            reel.length,
-            on_it[0] if len(on_it) == count == 1 else None,
-            getattr(reel, "weight", None),
-            count,
-        ]
+        head += [reel.width, reel.length, getattr(reel, "weight", None), count]
         lengths = [cut[reel.id] if has_lengths or reel.length else None, ends.get(reel.id)]
         table.rows.append([*head, *lengths, name_some(list(runs[reel.id]))])
     return table
+
+
+def _on_started_reels(view: PlanView, operations: Runs) -> Iterator[Operation]:
+    """With what earlier runs have left of a reel as a reel of its own."""
+    first = min((operation.number for operation in operations), default=1)
+    started = rests(run for run in view.first_stage[: first - 1] if run.outputs)
+    for operation in operations:
+        pieces, names = [], {}
+        for piece in operation.pieces:
+            if piece.copy and (rest := started.get((piece.reel.id, piece.copy))):
+                name = names[piece.reel.id] = f"{piece.name}, started"
+                piece = piece._replace(reel=piece.reel.with_(id=name, length=rest.length), copy=1)
+            pieces.append(piece)
+        outputs = [
+            each._replace(name=names.get(each.name, each.name)) for each in operation.outputs
+        ]
+        yield replace(operation, pieces=pieces, outputs=outputs)
 
 
 def intermediates(view: PlanView, operations: Runs, title: str = "Intermediate rolls") -> Table:

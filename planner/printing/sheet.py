@@ -66,6 +66,10 @@ class Sheet(NamedTuple):
     sum_of_yield: str
 
     @property
+    def passes_on(self) -> bool:
+        return any(run.intermediates for run in self.runs)
+
+    @property
     def taken_back(self) -> list[int]:
         gone = set(self.release.numbers["taken_back"] if self.release else ())
         return [run.number for run in self.runs if run.number in gone]

@@ -97,8 +97,7 @@ def _percent(part: int, whole: int) -> Decimal:
 def remove() -> None:
     Site.lock()
     Movement.objects.filter(example=True).delete()
-    of_examples = Week.objects.filter(solves__example=True)
-    Week.objects.filter(batch__in=of_examples.values("batch")).delete()
+    Week.objects.filter(solves__example=True).delete()
     Release.objects.filter(plan__solve__example=True).delete()
     for model in (Solve, Order, Reel, Filler, Machine):
         model.objects.filter(example=True).delete()

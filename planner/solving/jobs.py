@@ -136,7 +136,7 @@ def _draft(
     draft = Draft({"format": 1, "process": adapter.process, "name": grade, "units": units}, context)
     if adapter.takes_groups:
         draft.context["unmixed"] = machine.unmixed
-    draft.data["machine"] = _limits(draft, machine)
+    draft.data["machine"] = limits_of(draft, machine)
     adapter.set_up(draft, machine, [*orders, *reels])
     add_orders(adapter, draft, orders)
     adapter.add_stock(draft, reels, fillers)
@@ -159,7 +159,7 @@ def _grams(grade: Grade | None, orders: Sequence[Order], reels: Sequence[Reel]) 
     return to_decimal(round(Fraction(10**6 * weight, area), 2)) if weighed else None
 
 
-def _limits(draft: Draft, machine: Machine) -> Entry:
+def limits_of(draft: Draft, machine: Machine) -> Entry:
     values = {
         rule: from_column(rule, getattr(machine, column), draft.across, draft.along)
         for column, rule in ADAPTERS[machine.process].rules.items()

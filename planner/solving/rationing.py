@@ -60,9 +60,10 @@ def _most_urgent(orders: list[Demand], share: Exact) -> dict[str, Exact]:
 
 
 def _is_ample(job: Job, orders: list[Demand]) -> bool:
-    """Only reels that are as wide as every order count."""
+    """Only reels that could give a roll of every order count."""
     widest = max(order.width for order in orders) + job.machine.edge_trim
-    reels = [reel for reel in job.reels if reel.width >= widest]
+    longest = 0 if getattr(job.machine, "splicing", True) else max(o.length or 0 for o in orders)
+    reels = [r for r in job.reels if r.width >= widest and (r.length or longest) >= longest]
     if any(reel.count is None for reel in reels):
         return True
     stock = sum(reel.width * (reel.length or 1) * (reel.count or 0) for reel in reels)

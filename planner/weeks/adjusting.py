@@ -5,13 +5,14 @@ from contextlib import contextmanager
 
 from django.db import transaction
 
-from planner.models import Machine, Order, Reel, Site, User, Week
+from planner.models import Machine, Order, Reel, Run, Site, User, Week
 from planner.refusal import Refusal
 from planner.solving.jobs import misfit
 from planner.weeks import advancing, starting
 from planner.weeks.checking import faults
 from planner.weeks.figures import figures
 from planner.weeks.layout import lay_out
+from planner.weeks.news import released_runs
 from planner.weeks.outlook import Outlook
 from planner.weeks.schedule import Campaign, Schedule, Standing, Transfer, schedule_of
 
@@ -52,6 +53,13 @@ def move(pk: int, version: int | None, key: str, place: int) -> None:
         queue, campaign = _find(schedule, key)
         if campaign.pinned:
             raise Refusal("This campaign is pinned. Unpin it first.")
+        runs, first = released_runs(schedule), min(queue.index(campaign), max(0, place - 1))
+        shifted = (runs.get(step.key) for each in queue[first:] for step in each.steps)
+        if (
+            any(run and run.state == Run.State.CUT for run in shifted)
+            and not Site.current().confirm_on_release
+        ):
+            raise Refusal("Runs that are cut stay where they are. Plan the week again first.")
         queue.remove(campaign)
         queue.insert(max(0, place - 1), campaign)
 
@@ -88,6 +96,8 @@ def transfer(pk: int, version: int | None, key: str, machine: int, user: User) -
         raise Refusal(f"{target} takes no reel of {head.grade or 'this grade'}.")
     words = f"{head.grade or 'no grade'} on {target}"
     wish = Transfer(runs=keys, orders=orders, machine=machine, words=words).model_dump()
-    same = {name: getattr(week, name) for name in ("batch", "start", "until", "seconds")}
+    same = {name: getattr(week, name) for name in ("batch", "until", "seconds")}
+    # A week that is on the floor has moved on since it was planned.
+    same["start"] = starting.usual_start(week) if week.released else week.start
     keep = Week.Keep.PLANNED
     return starting.create(user, [week.aim], earlier=week, keep=keep, transfer=wish, **same)[0]

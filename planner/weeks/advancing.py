@@ -19,7 +19,7 @@ from planner.solving import queue, starting
 from planner.values.units import site_units
 from planner.weeks import tasks
 from planner.weeks.arranging import arrange
-from planner.weeks.assigning import assign
+from planner.weeks.assigning import assign, reserves
 from planner.weeks.checking import faults
 from planner.weeks.figures import figures
 from planner.weeks.options import Option, Trials
@@ -104,6 +104,7 @@ def _begin(weeks: Sequence[Week], drafts: tasks.Drafts) -> None:
     for week in weeks:
         schedule = base.model_copy(deep=True)
         schedule.tasks = assign(schedule, options, Week.Aim(week.aim))
+        schedule.reserves = reserves(schedule, options)
         with transaction.atomic():
             save(week, schedule, state=Week.State.SOLVING)
             week.solves.add(*kept.values_list("solve", flat=True))
@@ -119,27 +120,28 @@ def _options(
     transfer = Transfer(**week.transfer) if week.transfer else None
     # Moving a campaign changes nothing for the lines that could not be made before.
     before = schedule_of(week.earlier).lines if transfer and week.earlier else {}
+    lacking = {key for key, line in before.items() if line.gap}
     by_grade, stock = defaultdict(list), defaultdict(list)
     for order in orders:
-        if transfer and order.pk not in transfer.orders:
-            schedule.lines[order.pk].gap = before[order.pk].gap if order.pk in before else None
-        if not schedule.lines[order.pk].gap:
-            by_grade[order.grade, order.example].append(order)
+        if transfer and order.pk not in transfer.orders and order.pk in lacking:
+            schedule.lines[order.pk].gap = before[order.pk].gap
+        else:
+            by_grade[order.grade].append(order)
     for reel in reels:
         stock[reel.grade].append(reel)
-    for (grade, _), own in sorted(by_grade.items()):
+    for grade, own in sorted(by_grade.items()):
         if is_stopped := _is_stopped(week):
             trials.options = []
         else:
             trials.try_grade(own, stock[grade])
-    if transfer:
+    if transfer and not _is_stopped(week):
         _prefer(transfer, trials.options)
     for option in trials.options:
         for key in option.lines:
             schedule.lines[key].machines.append(option.machine)
     for order in (order for own in by_grade.values() for order in own if order.must_make):
         if not (line := schedule.lines[order.pk]).machines:
-            line.gap = tasks.STOPPED if is_stopped else trials.gap(order.pk)
+            line.gap = tasks.STOPPED if is_stopped else trials.gap(order)
     return [option for option in trials.options if option.lines]
 
 
@@ -148,6 +150,8 @@ def _prefer(transfer: Transfer, options: Sequence[Option]) -> None:
     able = {
         line for option in options if option.machine == transfer.machine for line in option.lines
     }
+    if able.isdisjoint(transfer.orders):
+        raise Refusal("That machine can make none of the campaign's lines from the free stock.")
     for option in (option for option in options if option.machine != transfer.machine):
         for line in able.intersection(transfer.orders):
             option.lines.pop(line, None)
@@ -161,7 +165,11 @@ def _go_on(week: Week, schedule: Schedule, drafts: tasks.Drafts) -> None:
     for task in (task for task in schedule.tasks if not (task.solve or task.trouble)):
         if all(has_ended(schedule.tasks[place]) for place in task.after):
             _launch(week, schedule, task, drafts)
-    if all(map(has_ended, schedule.tasks)):
+    if not all(map(has_ended, schedule.tasks)):
+        return
+    if not _is_stopped(week) and tasks.call_on_reserves(schedule):
+        _go_on(week, schedule, drafts)
+    else:
         _finish(week, schedule)
 
 
@@ -180,7 +188,7 @@ def _launch(week: Week, schedule: Schedule, task: Task, drafts: tasks.Drafts) ->
 
 
 def _finish(week: Week, schedule: Schedule) -> None:
-    plans = {place: tasks.harvest(schedule, task) for place, task in enumerate(schedule.tasks)}
+    plans, schedule.reserves = tasks.harvest(schedule), []
     arrange(schedule, plans, Week.Aim(week.aim))
     outlook = Outlook(schedule)
     if found := faults(schedule, outlook.slots):
@@ -190,7 +198,7 @@ def _finish(week: Week, schedule: Schedule) -> None:
 
 def save(week: Week, schedule: Schedule, **values: object) -> None:
     values |= {
-        "schedule": schedule.model_dump_json(exclude_defaults=True),
+        "schedule": schedule.text(),
         "version": week.version + 1,
     }
     if not Week.objects.filter(pk=week.pk, version=week.version).update(**values):

@@ -124,7 +124,15 @@ class _Search:
         chain = []
         for each in campaigns:
             chain += [_Unit(each.steps, each.pinned)] if each.pinned else _units(each.steps)
+        if all(unit.steps[0].after and not unit.pinned for unit in chain):
+            # A second stage does not stand idle for rolls that have come to be late.
+            chain.sort(key=lambda unit: self._possible_start(unit.steps[0]))
         self.chains.append(chain)
+
+    def _possible_start(self, step: Step) -> float:
+        if step.standing is Standing.RUNNING:
+            return 0
+        return max(step.was or math.inf, self.made.get(step.maker or step.key, 0))
 
     def add(self, steps: list[Step], campaigns: Mapping[int, int]) -> None:
         # The runs of a second stage may come in any order, so they take that of their rolls.

@@ -46,10 +46,13 @@ _SPLIT_WASTE = 0.08
 _EASE = ((0.5, 0.3), (1.5, 0.1))
 # For a minute that is put off by a period. It spreads the load where nothing else decides.
 _DELAY = 0.01
-_SHORT_LINE = 100_000
+# For a line that the stock cannot cover by its area, and for one in a job that may run short.
+_SHORT_LINE, _DOUBTFUL_LINE = 100_000, 5_000
 # More periods follow the due days more closely, and slow the model.
 _MOST_PERIODS = 12
 _GAP, _SECONDS, _SECONDS_AN_OPTION = 20, 1.0, 0.05
+# The share of a machine's time that is left for a job which makes up for another's shortfall.
+_RESERVE_SHARE = 0.25
 # What the narrow rolls of a line are given on the second machine, before their due day ends.
 _SECOND_STAGE_SECONDS = 3 * 3600
 
@@ -135,6 +138,7 @@ class _Model:
             weight = sum(max(1, self.schedule.lines[line].priority) for line in lot.lines)
             material = min(self._minutes(i, other) for other in lot.periods)
             self.costs += [prices.late_line * weight * late]
+            self.costs += [_DOUBTFUL_LINE * option.is_short * len(lot.lines) * makes]
             self.costs += [prices.waste * option.waste * material * makes]
         change = self.schedule.machines[option.machine].for_grade / 60
         for p in range(len(self.ends) + 1):
@@ -237,10 +241,27 @@ class _Model:
                     line: minutes[p] if p < len(minutes) else None for line, p in lines.items()
                 },
                 reels=list(option.stock),
-                has_second_stage=any(option.lines[line].is_narrow for line in lines),
+                narrow=[line for line in lines if option.lines[line].is_narrow],
                 campaigns=dict(zip(self.ends, map(round, done), strict=True)),
             )
         return found
+
+
+def reserves(schedule: Schedule, options: Sequence[Option]) -> list[Task]:
+    """For each option, the lines that it did not get. The least wasteful come first."""
+    given = {(task.machine, line) for task in schedule.tasks for line in task.orders}
+    calendars, found = schedule.calendars(), []
+    for option in sorted(options, key=lambda option: (option.is_short, option.waste)):
+        worked = calendars[option.machine].worked
+        due = {k: schedule.deadline(k) for k in option.lines if (option.machine, k) not in given}
+        minutes = {k: end and round(_RESERVE_SHARE * worked(end) / 60) for k, end in due.items()}
+        narrow = [line for line in due if option.lines[line].is_narrow]
+        if due:
+            machine, grade, reels = option.machine, option.grade, list(option.stock)
+            found.append(
+                Task(machine=machine, grade=grade, orders=minutes, reels=reels, narrow=narrow)
+            )
+    return found
 
 
 def _in_turns(tasks: Mapping[int, Task], options: Sequence[Option]) -> list[Task]:

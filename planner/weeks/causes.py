@@ -18,19 +18,23 @@ class Problem(NamedTuple):
 
 def problems(outlook: Outlook, others: Mapping[str, Outlook]) -> Iterator[Problem]:
     """The lines that lack something, then the late ones. `others` are the weeks beside it."""
-    for each in outlook.lines:
-        if gap := each.line.gap:
-            what = f"Lacks {gap.lacks}" if gap.lacks else "Not made"
-            yield Problem(each, what, gap.cause, gap.remedy, gap.solve)
     on_time = {
         name: {e.order for e in other.lines if e.slot and not (e.days_late or e.line.gap)}
         for name, other in others.items()
     }
+
+    def elsewhere(dated: Dated) -> str:
+        better = next((name for name in others if dated.order in on_time[name]), None)
+        return f"It is on time in the week “{better}”. " if better else ""
+
+    for each in outlook.lines:
+        if gap := each.line.gap:
+            what = f"Lacks {gap.lacks}" if gap.lacks else "Not made"
+            yield Problem(each, what, gap.cause, elsewhere(each) + gap.remedy, gap.solve)
     for each in outlook.late.values():
         cause, remedy = _of_lateness(outlook, each)
-        if better := next((name for name in others if each.order in on_time[name]), None):
-            remedy = f"It is on time in the week “{better}”. {remedy}"
-        yield Problem(each, f"{each.days_late} day{'s' * (each.days_late > 1)} late", cause, remedy)
+        what = f"{each.days_late} day{'s' * (each.days_late > 1)} late"
+        yield Problem(each, what, cause, elsewhere(each) + remedy)
 
 
 def _of_lateness(outlook: Outlook, dated: Dated) -> tuple[str, str]:
@@ -48,11 +52,11 @@ def _of_lateness(outlook: Outlook, dated: Dated) -> tuple[str, str]:
     has, lacking = calendar.worked(due), calendar.worked(slot.end) - calendar.worked(due)
     if not has:
         cause = f"{name} does not work by the end of {by}."
-    elif _spare(outlook, machine, due):
-        waits_for = "intermediate rolls" if slot.step.after else "another campaign"
-        cause = f"{name} has time by {by}, but waits for {waits_for}."
+    elif slot.step.after and _spare(outlook, machine, due):
+        cause = f"{name} has time by {by}, but its intermediate rolls come too late."
+        return cause, f"Move the campaign that makes them up, or {promise}."
     else:
-        cause = f"{name} is full up to {by}. Its last roll is cut {hours(lacking)} of work later."
+        cause = f"{name} lacks {hours(lacking)} by {by} to get to this line's last roll."
     for other in dated.line.machines:
         if other != machine and (spare := _spare(outlook, other, due)) >= lacking + slot.seconds:
             return (
@@ -61,7 +65,7 @@ def _of_lateness(outlook: Outlook, dated: Dated) -> tuple[str, str]:
             )
     if lacking <= due - outlook.schedule.start - has:
         return cause, f"Work {hours(lacking)} more on {name} by then, or {promise}."
-    return cause, f"Move its campaign up at the cost of other lines, or {promise}."
+    return cause, f"Raise its priority and plan again at the cost of other lines, or {promise}."
 
 
 def _spare(outlook: Outlook, machine: int, until: int) -> int:

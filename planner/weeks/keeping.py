@@ -13,16 +13,18 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planner.books.flags import unworkable
-from planner.models import Plan, Run, Site, Week
+from planner.models import Machine, Plan, Run, Site, Week
 from planner.operations.parts import Operation
 from planner.plans import confirming, releasing
 from planner.plans.opening import PlanView, view_of
 from planner.refusal import Refusal
 from planner.values.units import site_units
 from planner.weeks.layout import Slot, lay_out
+from planner.weeks.limits import beyond_limits
 from planner.weeks.schedule import (
     Campaign,
     Dropped,
+    Line,
     RunKey,
     Schedule,
     Standing,
@@ -30,7 +32,7 @@ from planner.weeks.schedule import (
     Transfer,
     schedule_of,
 )
-from planner.weeks.steps import steps_of, timings
+from planner.weeks.steps import machine_of, steps_of, timings
 
 # By the numbers of a plan's runs, why they are dropped.
 Reasons = Mapping[int, str]
@@ -44,8 +46,11 @@ class Keeper:
         self.transfer = Transfer(**week.transfer) if week.transfer else None
         # Of the week that is revised.
         self.slots: dict[RunKey, Slot] = {}
+        self.lines: dict[int, Line] = {}
         self._pins: dict[RunKey, int] = {}
         self._unwanted: dict[RunKey, str] = {}
+        # Those whose limits are not what they were then.
+        self._changed: dict[int, Machine] = {}
         if week.earlier:
             self._take_over(schedule_of(week.earlier))
         if self.transfer:
@@ -60,12 +65,15 @@ class Keeper:
         self._running = set(self._find_running())
 
     def _take_over(self, before: Schedule) -> None:
-        self.slots = lay_out(before)
+        self.slots, self.lines = lay_out(before), before.lines
+        then, now = before.machines, self.schedule.machines
+        changed = [key for key in then.keys() & now if then[key].limits != now[key].limits]
+        self._changed = Machine.objects.in_bulk(changed)
         for campaign in before.campaigns():
             if campaign.pinned:
                 self._pins |= {step.key: campaign.pinned for step in campaign.steps}
         if self.week.keep == Week.Keep.PLANNED:
-            self._unwanted |= {(each.plan, each.number): each.why for each in before.dropped}
+            self._unwanted |= {each.key: each.why for each in before.dropped}
 
     def _find_running(self) -> Iterator[RunKey]:
         """Each machine's next run, if it was to have begun and the floor may have got that far."""
@@ -101,25 +109,57 @@ class Keeper:
         waiting = {n for n in ahead if self._released[plan, n].state == Run.State.WAITING}
         if not (release and waiting):
             return ahead
-        reasons = {n: self._unwanted[plan, n] for n in waiting & _numbers(self._unwanted, plan)}
+        reasons = self._unsuited(view, _runs(view, waiting))
         if self.week.keep == Week.Keep.RUNNING:
             pinned = _tied(view, waiting, _numbers(self._pins, plan))
             reasons = dict.fromkeys(waiting - pinned.keys(), "It is planned anew.") | reasons
-        running = _tied(view, waiting, _numbers(self._running, plan))
-        dropped = self._drop(view, waiting - running.keys(), reasons | unworkable(release))
+        stored = {
+            r.number for r in _runs(view, waiting) if machine_of(view, r) in self.schedule.machines
+        }
+        running = _tied(view, stored, _numbers(self._running, plan))
+        under_way = {run.number for run in _runs(view, stored) if self._is_under_way(plan, run)}
+        reasons = {n: why for n, why in reasons.items() if n not in running} | unworkable(release)
+        dropped = self._drop(view, waiting - _tied(view, stored, under_way).keys(), reasons)
         confirming.take_back(release.pk, self.week.by, dropped)
         before = release.flag_lines
         release.refresh_from_db()
         if before or release.flags:
             self.schedule.flags[plan] = list(dict.fromkeys([*before, *release.flag_lines]))
             self.schedule.despite[plan] = [] if release.undone_at else release.flag_lines
+        self.schedule.untimed += [(plan, number) for number in waiting - stored - dropped]
         return ahead - dropped
+
+    def _is_under_way(self, plan: int, run: Operation) -> bool:
+        """Then it goes on whatever has changed: stock lists miss a reel that is on the machine.
+
+        A run that is overdue may not have begun, and a second stage may lack its rolls.
+        """
+        key = plan, run.number
+        is_on_time = (_instant(self._released[key].ends) or 0) > self.schedule.start
+        return key in self._running and is_on_time and run.stage == 1
+
+    def _unsuited(self, view: PlanView, runs: list[Operation]) -> dict[int, str]:
+        """Those that the planner does not want, or that their machine can no longer cut."""
+        found: dict[int, str] = {}
+        for key, same in groupby(runs, lambda run: machine_of(view, run)):
+            own = list(same)
+            if key in self._changed:
+                found |= beyond_limits(view, self._changed[key], own)
+            elif key and key not in self.schedule.machines:
+                found |= {run.number: f"The machine {run.machine.name} was deleted." for run in own}
+        keys = ((view.record.pk, run.number) for run in runs)
+        return found | {key[1]: self._unwanted[key] for key in keys if key in self._unwanted}
 
     def _of_earlier_week(self, view: PlanView) -> set[int]:
         """The numbers of the runs that stay though they were never released. They are now."""
         plan = view.record.pk
-        ever = Run.objects.filter(release__plan=plan).values_list("number", flat=True)
-        numbers = _numbers(self.slots, plan).difference(ever)
+        ever = Run.objects.filter(release__plan=plan)
+        if not (self.week.earlier and self.week.earlier.released):
+            # A week that was taken back as a whole is a draft again.
+            ever = ever.filter(
+                Q(release__undone_at=None) | Q(number__in=_numbers(self._released, plan))
+            )
+        numbers = _numbers(self.slots, plan).difference(ever.values_list("number", flat=True))
         if self.week.keep != Week.Keep.PLANNED:
             numbers = set(_tied(view, numbers, _numbers(self._pins, plan)))
         if not numbers:
@@ -137,12 +177,11 @@ class Keeper:
         orders = releasing.of_orders(view, runs)
         reels, reasons = releasing.of_reels(view, runs, releasing.in_force(view)), {}
         for run in runs:
-            found = [self._unwanted.get((view.record.pk, run.number))]
-            found += [orders.get(roll.name) for roll in run.rolls]
+            found = [orders.get(roll.name) for roll in run.rolls]
             found += [reels.get(piece.reel.id) for piece in run.pieces]
             if why := next(filter(None, found), None):
                 reasons[run.number] = why
-        return reasons
+        return reasons | self._unsuited(view, runs)
 
     def _drop(self, view: PlanView, among: set[int], reasons: Reasons) -> set[int]:
         """With the runs that are tied to them. Returns all their numbers."""
@@ -152,7 +191,8 @@ class Keeper:
                 plan=plan,
                 number=number,
                 grade=view.solve.grade,
-                machine=view.operations[number - 1].machine.name,
+                machine=machine_of(view, view.operations[number - 1]),
+                machine_name=view.operations[number - 1].machine.name,
                 why=reasons.get(number, reasons[cause]),
                 is_released=(plan, number) in self._released,
             )

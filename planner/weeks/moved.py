@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from planner.weeks.news import by_plan
 from planner.weeks.outlook import Outlook, day_in_words, hours, in_ranges
 from planner.weeks.schedule import Standing
 
@@ -12,7 +13,7 @@ _LEAST_SHIFT_SECONDS = 15 * 60
 
 
 class Move(NamedTuple):
-    # One of: taken back, dropped, kept, new, later, earlier, line.
+    # One of: taken back, dropped, kept, new, later, earlier, order.
     kind: str
     what: str
     machine: str
@@ -24,18 +25,32 @@ def moves(outlook: Outlook) -> list[Move]:
     """None for a week that had nothing before it."""
     schedule = outlook.schedule
     is_new = all(step.standing is Standing.NEW for step in schedule.steps())
-    if is_new and not schedule.dropped and not any(each.line.was for each in outlook.lines):
+    if is_new and not (
+        schedule.dropped or schedule.untimed or any(e.line.was for e in outlook.lines)
+    ):
         return []
     kept = [
-        Move("kept", "The runs", "", flag, plan)
+        Move("kept", "The other runs", "", flag, plan)
         for plan, flags in schedule.despite.items()
         for flag in flags
+    ]
+    kept += [
+        Move(
+            "kept",
+            f"Run {in_ranges(numbers)}",
+            "",
+            "Its machine is not stored, so it has no time.",
+            plan,
+        )
+        for plan, numbers in by_plan(schedule.untimed).items()
     ]
     return [*_dropped(outlook), *kept, *_campaigns(outlook), *_lines(outlook)]
 
 
 def _dropped(outlook: Outlook) -> Iterator[Move]:
-    alike = groupby(outlook.schedule.dropped, lambda d: (d.plan, d.machine, d.why, d.is_released))
+    alike = groupby(
+        outlook.schedule.dropped, lambda d: (d.plan, d.machine_name, d.why, d.is_released)
+    )
     for (plan, machine, why, is_released), same in alike:
         own = list(same)
         what = f"{own[0].grade or 'No grade'}, run {in_ranges([each.number for each in own])}"
@@ -73,5 +88,5 @@ def _lines(outlook: Outlook) -> Iterator[Move]:
             how = f"Finished on {day_in_words(each.day or was)}, not {day_in_words(was)}."
             machine = outlook.name(each.slot.step.machine)
             yield Move(
-                "line", f"Order {each.line.name}", machine, how + " Late." * bool(each.days_late)
+                "order", f"Order {each.line.name}", machine, how + " Late." * bool(each.days_late)
             )

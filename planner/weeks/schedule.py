@@ -82,10 +82,8 @@ class Timing(BaseModel):
     for_grade: int = 0
     shifts: str = ""
     stops: list[Span] = []
-
-    @property
-    def pace(self) -> tuple[float | None, ...]:
-        return self.speed, self.for_set, self.for_setting, self.for_mounting, self.for_grade
+    # A checksum of all that its plans depend on.
+    limits: int = 0
 
     def change(self, before: Step | None, step: Step) -> int:
         """The time between two runs."""
@@ -136,8 +134,11 @@ class Line(BaseModel):
     grade: str = ""
     due: date | None = None
     priority: int = 1
-    # `Order.planned`, once the kept runs are released and the dropped ones taken back.
+    # As the order has them once the kept runs are released and the dropped ones taken back.
     planned: Decimal = Decimal(0)
+    elsewhere: Decimal = Decimal(0)
+    # As `news.asked` sums it up.
+    asked: int = 0
     # Those that could make it.
     machines: list[int] = []
     # When it was to be finished before this week was planned.
@@ -153,7 +154,8 @@ class Task(BaseModel):
     # For each, how many minutes the job has on the machine by the order's due day.
     orders: dict[int, int | None]
     reels: list[int]
-    has_second_stage: bool = False
+    # Those of its orders for which it gets a second stage.
+    narrow: list[int] = []
     # The places of the tasks that choose from the same reels before it.
     after: list[int] = []
     # The minutes of the job that are to be done by each of these instants.
@@ -168,9 +170,14 @@ class Dropped(BaseModel):
     plan: int
     number: int
     grade: str
-    machine: str
+    machine: int | None
+    machine_name: str
     why: str
     is_released: bool
+
+    @property
+    def key(self) -> RunKey:
+        return self.plan, self.number
 
 
 class Transfer(BaseModel):
@@ -193,7 +200,11 @@ class Schedule(BaseModel):
     # How many of each stock line the kept runs leave. None is unlimited.
     free: dict[int, int | None] = {}
     tasks: list[Task] = []
+    # The jobs that were not chosen. They get the lines that the others leave short.
+    reserves: list[Task] = []
     dropped: list[Dropped] = []
+    # Released runs of plans that name no stored machine.
+    untimed: list[RunKey] = []
     # By plan, the flags of its release that the week has seen, and those that it is kept despite.
     flags: dict[int, list[str]] = {}
     despite: dict[int, list[str]] = {}
@@ -201,6 +212,9 @@ class Schedule(BaseModel):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    def text(self) -> str:
+        return self.model_dump_json(exclude_defaults=True)
 
     def calendars(self) -> dict[int, Calendar]:
         return {

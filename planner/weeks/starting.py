@@ -6,13 +6,16 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Min, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 from django.utils import timezone
 
-from planner.models import Order, Release, Run, Site, Solve, User, Week
+from planner.models import Order, Plan, Release, Run, Site, Solve, User, Week
 from planner.refusal import Refusal
 from planner.solving import queue
 from planner.weeks import advancing
+from planner.weeks.figures import figures
+from planner.weeks.outlook import Outlook
+from planner.weeks.schedule import schedule_of
 
 USUAL_SECONDS, MOST_SECONDS = 4, 60
 _YEARS = range(2000, 2200)
@@ -20,10 +23,20 @@ _QUARTER = timedelta(minutes=15)
 
 
 def usual_start(earlier: Week | None) -> datetime:
-    """The next quarter of an hour, unless the week that is revised starts later."""
+    """The next quarter of an hour, unless the week that is revised has yet to start.
+
+    Then it is as far into that week as runs are confirmed, which only a trial ahead of time has.
+    """
     now = timezone.now().replace(second=0, microsecond=0)
-    soon = now + _QUARTER - timedelta(minutes=now.minute) % _QUARTER
-    return timezone.localtime(max(soon, earlier.start) if earlier else soon)
+    start = now + _QUARTER - timedelta(minutes=now.minute) % _QUARTER
+    if earlier and earlier.start > now:
+        start = earlier.start
+        timed = Run.objects.filter(starts__gte=start).order_by().values("machine")
+        cut, waiting = (Q(state=state) for state in (Run.State.CUT, Run.State.WAITING))
+        fronts = timed.annotate(cut=Max("ends", filter=cut), next=Min("starts", filter=waiting))
+        for front in () if Site.current().confirm_on_release else fronts:
+            start = max(start, min(front["cut"] or start, front["next"] or front["cut"] or start))
+    return timezone.localtime(start).replace(second=0)
 
 
 def usual_until(start: datetime, earlier: Week | None) -> date:
@@ -96,3 +109,24 @@ def delete(weeks: QuerySet[Week]) -> None:
     released = Release.objects.values("plan__solve")
     unused = Solve.objects.filter(pk__in=own, weeks=None).exclude(pk__in=released)
     unused.exclude(plans__starred=True).exclude(plans__rank=None, plans__pk__isnull=False).delete()
+
+
+@transaction.atomic
+def part_with_examples() -> None:
+    """Before those are removed: the weeks that have real work too keep just that."""
+    Site.lock()
+    examples = Solve.objects.filter(example=True)
+    plans = set(Plan.objects.filter(solve__example=True).values_list("pk", flat=True))
+    orders = set(Order.objects.filter(example=True).values_list("pk", flat=True))
+    done = Week.objects.filter(state=Week.State.DONE, solves__example=True)
+    for week in Week.objects.filter(pk__in=done, solves__example=False).distinct():
+        schedule = schedule_of(week)
+        own = {
+            k: [c for c in q if c.steps[0].plan not in plans] for k, q in schedule.queues.items()
+        }
+        schedule.queues = {machine: left for machine, left in own.items() if left}
+        orders -= {order for step in schedule.steps() for order in step.orders}
+        schedule.lines = {key: line for key, line in schedule.lines.items() if key not in orders}
+        schedule.dropped = [each for each in schedule.dropped if each.plan not in plans]
+        advancing.save(week, schedule, summary=figures(Outlook(schedule)).model_dump())
+        week.solves.remove(*examples.filter(weeks=week))

@@ -1,6 +1,7 @@
 """From machines and opened plans to what a schedule keeps of them."""
 
 import math
+import zlib
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -11,11 +12,17 @@ from planner.operations.reels import further_reels
 from planner.plans.balance import in_yield
 from planner.plans.opening import PlanView
 from planner.solving.timing import stops_of
+from planner.values.numbers import as_text
 from planner.weeks.schedule import Step, Timing
 from solvers.interface import Exact
 
 # For a run whose length, or whose machine's speed, is unknown. The week's page says where.
 GUESSED_MINUTES = 30
+_LIMITS = [
+    field.attname
+    for field in Machine._meta.fields
+    if field.name not in ("id", "version", "name", "grade", "shifts")
+]
 
 
 def timings(start: int) -> dict[int, Timing]:
@@ -29,6 +36,7 @@ def timings(start: int) -> dict[int, Timing]:
             for_grade=math.ceil(60 * machine.minutes_grade),
             shifts=machine.shifts,
             stops=stops_of(machine, start),
+            limits=zlib.crc32(repr([as_text(getattr(machine, name)) for name in _LIMITS]).encode()),
         )
         for machine in Machine.objects.order_by("name", "pk")
     }
@@ -43,10 +51,9 @@ def steps_of(
     """Of the runs that will be cut. Those of a machine that is not stored are on no calendar."""
     counts, settings = in_yield(view), dict[Hashable, int]()
     view = view if numbers is None else view.with_only(numbers)
-    keys = [view.context.get(name, {}).get("pk") for name in ("machine", "second")]
     units, users = view.units, dict[str, list[Operation]]()
     for run in view.operations:
-        if (machine := keys[run.stage - 1]) not in machines or not run.outputs:
+        if (machine := machine_of(view, run) or 0) not in machines or not run.outputs:
             continue
         timing, metres = machines[machine], _metres(view, run)
         running = 60 * metres / timing.speed if metres and timing.speed else None
@@ -74,6 +81,11 @@ def steps_of(
             square_metres=float(area * square) if square else None,
             lost=float(sum(each for each, is_good in used if not is_good) / (area or 1)),
         )
+
+
+def machine_of(view: PlanView, run: Operation) -> int | None:
+    key: int | None = view.context.get("machine" if run.stage == 1 else "second", {}).get("pk")
+    return key
 
 
 def _name(piece: Piece) -> str:

@@ -2,9 +2,12 @@
 
 import copy
 import logging
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+
+from django.db.models import Max
 
 from planner.models import Machine, Order, Plan, Reel, Solve, Week
 from planner.operations.reels import draws
@@ -19,11 +22,11 @@ from planner.solving import goals, starting
 from planner.solving.stored import exact_json
 from planner.values.showing import shown_amount
 from planner.values.units import site_units
-from planner.weeks.options import GET_A_REEL, alone
+from planner.weeks.options import GET_A_REEL, TOO_LITTLE, alone
 from planner.weeks.schedule import Gap, Schedule, Step, Task
 from planner.weeks.steps import steps_of
 from solvers import Job, JobError
-from solvers.interface import MOST_SECONDS
+from solvers.interface import MOST_SECONDS, Exact
 
 log = logging.getLogger(__name__)
 
@@ -59,11 +62,12 @@ def prepare(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Solve
 def _prepared(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Solve:
     if not (machine := Machine.objects.filter(pk=task.machine).first()):
         raise Refusal(f"The machine {schedule.machines[task.machine].name} was deleted.")
-    machine = machine if task.has_second_stage else alone(machine)
-    orders, reels = _orders(schedule, task), _reels(schedule, task)
+    machine = machine if task.narrow else alone(machine)
+    before = list(filter(None, (best_view(schedule.tasks[place]) for place in task.after)))
+    orders, reels = _orders(schedule, task, _made(before)), _reels(schedule, task, before)
     if not reels:
         raise Refusal(f"No reel of this grade is left for {machine}.")
-    key = (machine.pk, *(order.pk for order in orders), *((reel.pk, reel.free) for reel in reels))
+    key = (machine.pk, *((o.pk, o.planned) for o in orders), *((r.pk, r.free) for r in reels))
     if key not in drafts:
         drafts[key] = starting.preset_draft(machine, orders, reels)
     draft = copy.deepcopy(drafts[key])
@@ -72,23 +76,36 @@ def _prepared(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Sol
             entry["due_minute"] = minutes
     draft.data["goal"] = _goal(Week.Aim(week.aim), draft.job())
     seconds = min(MOST_SECONDS, week.seconds * max(_LEAST_SHARE, len(orders) / USUAL_LINES))
-    name = f"{starting.title(task.grade, machine)}, week {week.pk}"
+    name = f"{starting.title(task.grade, machine)}, week #{week.pk}"
     return starting.prepared(draft, week.by, name, round(seconds, 2) or 0.01)
 
 
-def _orders(schedule: Schedule, task: Task) -> list[Order]:
-    """As they will be once the kept runs are released and the dropped ones taken back."""
+def _made(views: Iterable[PlanView]) -> dict[int, Decimal]:
+    """What their plans give each order."""
+    made: dict[int, Decimal] = defaultdict(Decimal)
+    for view in views:
+        for name, amount in amounts_by_id(view, view.operations).items():
+            made[view.row("orders", name)["pk"]] += amount
+    return made
+
+
+def _orders(schedule: Schedule, task: Task, made: Mapping[int, Decimal]) -> list[Order]:
+    """Those that are still open once the kept runs, and what other jobs make, are released."""
     rows = Order.objects.in_bulk(list(task.orders))
     orders = [rows[key] for key in sorted(rows) if rows[key].grade == task.grade]
     for order in orders:
-        order.planned = schedule.lines[order.pk].planned
+        line = schedule.lines[order.pk]
+        order.planned, order.elsewhere = line.planned, line.elsewhere
+        if order.pk in made:
+            order.close_deliveries()
+            order.planned += made[order.pk]
         order.follow_planned()
     return [order for order in orders if order.status in Order.TO_PLAN and order.left > 0]
 
 
-def _reels(schedule: Schedule, task: Task) -> list[Reel]:
+def _reels(schedule: Schedule, task: Task, before: Iterable[PlanView]) -> list[Reel]:
     free = {key: schedule.free[key] for key in task.reels}
-    for view in filter(None, (best_view(schedule.tasks[place]) for place in task.after)):
+    for view in before:
         for drawn, count, _ in draws(view.operations):
             if (left := free.get(key := view.row("reels", drawn.id)["pk"])) is not None:
                 free[key] = left - (count or 0)
@@ -116,22 +133,41 @@ def _goal(aim: Week.Aim, job: Job) -> goals.Goal:
     return [*first, *levels[aim]]
 
 
-def harvest(schedule: Schedule, task: Task) -> Sequence[Step]:
-    """The runs of its best plan. The lines that it leaves below their tolerance are told why."""
-    view = best_view(task)
-    got: dict[int, Decimal] = {}
-    if view:
-        made = amounts_by_id(view, view.operations)
-        got = {view.row("orders", name)["pk"]: amount for name, amount in made.items()}
-    solve = Solve.objects.filter(pk=task.solve or 0).first()
-    for order in _orders(schedule, task):
-        order.planned += got.get(order.pk, 0)
-        if order.must_make and order.covered < order.least:
-            gap = task.trouble or _gap(solve, view, order)
+def _lacking(schedule: Schedule, task: Task, made: Mapping[int, Decimal]) -> list[Order]:
+    return [order for order in _orders(schedule, task, made) if order.must_make]
+
+
+def call_on_reserves(schedule: Schedule) -> bool:
+    """Once all jobs have ended, each grade's lacking lines get one more. Returns whether any do."""
+    count, served = len(schedule.tasks), set[str]()
+    views = {place: view for place, task in enumerate(schedule.tasks) if (view := best_view(task))}
+    made = _made(views.values())
+    for task in schedule.reserves[:]:
+        if task.grade not in served:
+            schedule.reserves.remove(task)
+            lacking = {order.pk for order in _lacking(schedule, task, made)}
+            task.orders = {key: due for key, due in task.orders.items() if key in lacking}
+            task.narrow = [key for key in task.narrow if key in lacking]
+            task.after = [place for place in views if schedule.tasks[place].grade == task.grade]
+            if lacking and _reels(schedule, task, (views[place] for place in task.after)):
+                schedule.tasks.append(task)
+                served.add(task.grade)
+    return len(schedule.tasks) > count
+
+
+def harvest(schedule: Schedule) -> dict[int, list[Step]]:
+    """The runs of each task's best plan. Lines below their tolerance get the first job's reason."""
+    views = {place: view for place, task in enumerate(schedule.tasks) if (view := best_view(task))}
+    made = _made(views.values())
+    for place, task in reversed(list(enumerate(schedule.tasks))):
+        solve = Solve.objects.filter(pk=task.solve or 0).first()
+        for order in _lacking(schedule, task, made):
+            gap = task.trouble or _gap(solve, views.get(place), order)
             lacks = shown_amount(order, order.left, site_units()) + _noun(order)
-            own = {"lacks": lacks if order.pk in got else "", "solve": task.solve}
+            own = {"lacks": lacks if order.pk in made else "", "solve": task.solve}
             schedule.lines[order.pk].gap = gap.model_copy(update=own)
-    return list(steps_of(view, view.record.pk, schedule.machines)) if view else []
+    machines = schedule.machines
+    return {place: list(steps_of(view, view.record.pk, machines)) for place, view in views.items()}
 
 
 def _noun(order: Order) -> str:
@@ -150,15 +186,23 @@ def _gap(solve: Solve | None, view: PlanView | None, order: Order) -> Gap:
     for each in solve.context.get("set_aside", ()):
         if each["pk"] == order.pk:
             return Gap(cause=f"{each['why']}.", remedy=GET_A_REEL)
-    if view:
-        name = next(name for name in view.orders if view.row("orders", name)["pk"] == order.pk)
-        asked, lacks = (
-            view.orders[name],
-            Fraction(order.left) / view.adapter.stored_amount(view.job),
+    names = (
+        [name for name in view.orders if view.row("orders", name)["pk"] == order.pk] if view else []
+    )
+    if view and names:
+        asked, size = view.orders[names[0]], view.adapter.stored_amount(view.job)
+        needed = stock_for(
+            view, asked.area * Fraction(order.left) / size / asked.ordered, _usual_width(view)
         )
-        needed = stock_for(view, asked.area * lacks / asked.ordered)
-        return Gap(cause="The grade has too little stock.", remedy=f"Get {needed}.")
+        return Gap(cause=TOO_LITTLE, remedy=f"Get {needed}.")
     if solve.stop_asked:
         return STOPPED
     reason = exact_json(solve.result or "{}").get("reason") or "Its job was interrupted."
     return Gap(cause=reason, remedy=f"{solve.fixes[0]['text']}." if solve.fixes else _AGAIN)
+
+
+def _usual_width(view: PlanView) -> Exact | None:
+    """Of the reels that the grade is bought in. The job may have had only leftovers."""
+    parents = Reel.objects.filter(grade=view.solve.grade, kind=Reel.Kind.PARENT)
+    widest = parents.aggregate(width=Max("width"))["width"]
+    return widest and Fraction(widest) / (view.units.millimetres or 1)

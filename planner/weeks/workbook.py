@@ -11,8 +11,8 @@ from planner.weeks.causes import problems
 from planner.weeks.figures import figure_rows, figures
 from planner.weeks.layout import Slot
 from planner.weeks.moved import moves
+from planner.weeks.news import released_runs
 from planner.weeks.outlook import Outlook, Placed
-from planner.weeks.releasing import released_runs
 from planner.weeks.schedule import Step
 
 Rows = Iterator[list[Any]]

@@ -20,6 +20,7 @@ from planner.solving import example_plant, examples
 from planner.values.showing import heading, shown_amount, shown_value
 from planner.values.units import Units, site_units
 from planner.web import asked, download, keys, next_or, page_of, user_of
+from planner.weeks.starting import part_with_examples
 
 
 def listing(request: HttpRequest, of: List) -> HttpResponse:
@@ -134,7 +135,9 @@ def load_plant(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
+@transaction.atomic
 def remove_examples(request: HttpRequest) -> HttpResponse:
+    part_with_examples()
     examples.remove()
     messages.success(request, "The examples and their plans are removed.")
     return redirect("home")

@@ -1,15 +1,19 @@
 """What a planner does to a week."""
 
 from datetime import date
+from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from planner.models import Week
 from planner.pages.weeks.forms import WeekForm
 from planner.refusal import Refusal
+from planner.values.calendar import end_of
 from planner.values.units import site_units
 from planner.web import day_in, keys, user_of
 from planner.weeks import adjusting, releasing, starting
@@ -21,7 +25,7 @@ def new_week(request: HttpRequest) -> HttpResponse:
     named = keys(request.GET.getlist("revise"))
     earlier = get_object_or_404(Week, pk=named[0]) if named else Week.in_force()
     form, refusal = WeekForm(request.POST or None, earlier), None
-    if form.is_valid():
+    if "more" not in request.POST and form.is_valid():
         given = form.cleaned_data
         try:
             weeks = starting.start(
@@ -101,9 +105,22 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     week = get_object_or_404(Week, pk=pk)
     if not (day := _day(request)):
         raise Refusal("Choose the day up to which the runs are cut.")
-    count = releasing.confirm(pk, user_of(request), day, _version(request))
+    count = releasing.confirm(pk, user_of(request), end_of(day, timezone.get_current_timezone()))
     messages.success(request, f"Confirmed as cut: {_runs(count)}, up to {day_in_words(day)}.")
     return redirect(week)
+
+
+@require_POST
+@transaction.atomic
+def catch_up(request: HttpRequest, pk: int) -> HttpResponse:
+    """Confirms what was to be cut before the week starts, and plans it again."""
+    week, user = get_object_or_404(Week, pk=pk), user_of(request)
+    if not (in_force := Week.in_force()):
+        raise Refusal("No week is in force.")
+    count = releasing.confirm(in_force.pk, user, int(week.start.timestamp()))
+    messages.success(request, f"Confirmed as cut: {_runs(count)}.")
+    same: dict[str, Any] = {"begins": week.start, "until": week.until, "seconds": week.seconds}
+    return redirect(starting.start(user, in_force, keep=Week.Keep(week.keep), **same)[0])
 
 
 @require_POST

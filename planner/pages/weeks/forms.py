@@ -34,7 +34,7 @@ class WeekForm(forms.Form):
         required=False,
         validators=in_range(Decimal("0.1"), starting.MOST_SECONDS),
         initial=starting.USUAL_SECONDS,
-        help_text=f"For each {USUAL_LINES} lines, in each of the {len(Week.Aim)} weeks.",
+        help_text=f"For each {USUAL_LINES} lines of each week. Empty is {starting.USUAL_SECONDS}.",
     )
 
     def __init__(self, data: Any, earlier: Week | None) -> None:
@@ -48,3 +48,8 @@ class WeekForm(forms.Form):
         self.fields["start"].help_text = f"Time zone: {timezone.get_current_timezone_name()}."
         if not (earlier or Run.objects.filter(state=Run.State.WAITING).exists()):
             del self.fields["keep"]
+
+    def clean(self) -> None:
+        start, until = self.cleaned_data.get("start"), self.cleaned_data.get("until")
+        if start and until and until < start.date():
+            self.add_error("until", "Must not be before the week starts.")

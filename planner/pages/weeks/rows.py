@@ -1,7 +1,7 @@
 """The rows of the tables on a week's page."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,10 +10,10 @@ from planner.values.calendar import end_of
 from planner.values.units import site_units, titled
 from planner.weeks.figures import Figures, figure_rows
 from planner.weeks.gantt import grade_colours
+from planner.weeks.news import Runs, is_on_floor
 from planner.weeks.outlook import Dated, Load, Outlook, Placed
-from planner.weeks.schedule import Campaign, RunKey, Standing, schedule_of
-
-Runs = Mapping[RunKey, Run]
+from planner.weeks.releasing import is_due
+from planner.weeks.schedule import Campaign, Standing, schedule_of
 
 
 class Compared(NamedTuple):
@@ -114,6 +114,8 @@ def _state(placed: Placed, runs: Runs) -> str:
             return word.capitalize() if counts[state] == len(keys) else f"Part {word}"
     if placed.is_running:
         return "Running"
+    if not counts[None] and not all(is_on_floor(slot, runs) for slot in placed.slots):
+        return "Released for another time"
     return (
         "Planned" if counts[None] == len(keys) else "Part released" if counts[None] else "Released"
     )
@@ -131,12 +133,8 @@ class DayRow(NamedTuple):
 
 
 def days(outlook: Outlook, runs: Runs) -> Iterator[DayRow]:
-    slots = outlook.slots
-    unreleased = min((slot.start for key, slot in slots.items() if key not in runs), default=None)
-    waiting = (
-        s.end for key, s in slots.items() if key in runs and runs[key].state == Run.State.WAITING
-    )
-    uncut = min(waiting, default=None)
+    new = (slot.start for slot in outlook.slots.values() if not is_on_floor(slot, runs))
+    unreleased = min(new, default=None)
     for day, loads in outlook.load.items():
         end = end_of(day, outlook.zone)
         lines = [each for each in outlook.lines if each.day == day]
@@ -146,5 +144,5 @@ def days(outlook: Outlook, runs: Runs) -> Iterator[DayRow]:
             len(lines),
             sum(bool(each.days_late) for each in lines),
             unreleased is not None and unreleased < end,
-            uncut is not None and uncut <= end,
+            any(is_due(run, end) for run in runs.values()),
         )

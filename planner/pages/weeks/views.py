@@ -6,19 +6,20 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from planner.books.flags import cut_otherwise
-from planner.models import Release, Run, Week
+from planner.books.shelf import offers
+from planner.models import Run, Week
 from planner.pages.weeks import rows
 from planner.pages.weeks.forms import WeekForm
 from planner.printing.pack import packs
 from planner.refusal import Refusal
 from planner.values.units import site_units
 from planner.web import asked, day_in, download, go, keys, page_of
-from planner.weeks import releasing, starting
+from planner.weeks import news, starting
 from planner.weeks.causes import problems
 from planner.weeks.gantt import gantt
 from planner.weeks.moved import moves
 from planner.weeks.outlook import Outlook
+from planner.weeks.releasing import is_due
 from planner.weeks.schedule import schedule_of
 from planner.weeks.steps import GUESSED_MINUTES
 from planner.weeks.workbook import workbook
@@ -55,10 +56,11 @@ def _outlook(week: Week) -> Outlook:
     return Outlook(schedule_of(week))
 
 
-def _others(week: Week, outlook: Outlook) -> Mapping[str, Outlook]:
-    """They are asked only for the remedies of late lines."""
+def _others(week: Week) -> Mapping[str, Outlook]:
+    """They are asked only for remedies."""
+    has_problems = week.summary["late_lines"] or week.summary["short_lines"]
     done = starting.beside(week).filter(state=Week.State.DONE).exclude(pk=week.pk)
-    return {each.title: _outlook(each) for each in done} if outlook.late else {}
+    return {each.title: _outlook(each) for each in done} if has_problems else {}
 
 
 def week_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -66,31 +68,39 @@ def week_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = _beside(week)
     if week.state == Week.State.DONE:
         outlook = _outlook(week)
-        runs = releasing.released_runs(outlook.schedule)
+        runs = news.released_runs(outlook.schedule)
         machines = rows.machines(outlook, runs)
         states = {each.placed.campaign.key: each.state for own in machines for each in own.rows}
         own = [runs[key].state if key in runs else None for key in outlook.slots]
-        to_take_back = releasing.to_take_back(outlook.schedule, runs)
-        on_floor = (releasing.is_on_floor(slot, runs) for slot in outlook.slots.values())
-        flagged = Release.objects.filter(undone_at=None, in_one_step=False).exclude(flags="")
+        to_take_back = news.to_take_back(outlook.schedule, runs)
+        on_floor = (news.is_on_floor(slot, runs) for slot in outlook.slots.values())
+        start = outlook.schedule.start
         guessed = {outlook.name(s.machine) for s in outlook.schedule.steps() if s.is_guessed}
         context |= {
             "outlook": outlook,
             "chart": gantt(outlook, states),
             "machines": machines,
             "days": list(rows.days(outlook, runs)),
-            "problems": list(problems(outlook, _others(week, outlook))),
+            "problems": list(problems(outlook, _others(week))),
             "moves": moves(outlook),
-            "outdated": releasing.outdated(outlook, runs),
+            "outdated": news.outdated(week, outlook, runs),
             "to_release": bool(to_take_back) or not all(on_floor),
             "to_take_back": len(to_take_back),
             "waiting": Run.State.WAITING in own,
-            "changed_rolls": [each for each in flagged if cut_otherwise(each)],
+            "overdue": 0 if week.released else sum(is_due(run, start) for run in runs.values()),
+            "unknown": [str(order) for order in news.unknown_lines(week, outlook.schedule)],
+            "on_shelf": [] if week.released else _on_shelf(outlook),
             "guessed": sorted(guessed),
             "guessed_minutes": GUESSED_MINUTES,
             "most": f":{_MOST_LISTED}",
         }
     return render(request, "weeks/week.html", context)
+
+
+def _on_shelf(outlook: Outlook) -> list[str]:
+    """The lines that finished rolls in stock would serve."""
+    own = (each.order for each in offers() if each.order.pk in outlook.schedule.lines)
+    return list(dict.fromkeys(map(str, own)))
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
@@ -107,7 +117,7 @@ def print_packs(request: HttpRequest, pk: int) -> HttpResponse:
     machine = next(iter(keys(request.GET.getlist("machine"))), None)
     own = list(packs(outlook, machine, day, site_units()))
     context = {"week": week, "outlook": outlook, "packs": own, "day": day}
-    context["outdated"] = releasing.outdated(outlook, releasing.released_runs(outlook.schedule))
+    context["outdated"] = news.outdated(week, outlook, news.released_runs(outlook.schedule))
     context["machines"] = {key: outlook.name(key) for key in outlook.schedule.queues}
     context["has_charts"] = any(part.sheet.pyramids for pack in own for part in pack.parts)
     return render(request, "printing/packs.html", context)
@@ -116,5 +126,5 @@ def print_packs(request: HttpRequest, pk: int) -> HttpResponse:
 def export(request: HttpRequest, pk: int) -> HttpResponse:
     week = get_object_or_404(Week, pk=pk)
     outlook = _outlook(week)
-    content = workbook(week, outlook, _others(week, outlook), site_units())
+    content = workbook(week, outlook, _others(week), site_units())
     return download(content, f"week-{week.pk}", "xlsx")

@@ -13,16 +13,19 @@ from planner.books.editing import save_row
 from planner.credentials import issue_token
 from planner.models import Machine, Order, Reel, Release, Role, Run, Site, Solve, Stop, User, Week
 from planner.plans import confirming, releasing
+from planner.plans.feedback import Report
 from planner.plans.opening import view_of
 from planner.solving import queue
 from planner.solving.stored import job_of
+from planner.values.calendar import end_of
 from planner.values.units import INCHES, METRIC
 from planner.weeks import advancing, starting
 from planner.weeks.causes import problems
 from planner.weeks.checking import faults
 from planner.weeks.moved import moves
+from planner.weeks.news import outdated, released_runs
 from planner.weeks.outlook import Outlook
-from planner.weeks.releasing import confirm, outdated, release, released_runs
+from planner.weeks.releasing import confirm, release
 from planner.weeks.schedule import Standing, schedule_of
 from solvers.interface import sketch
 from tests import rows
@@ -163,7 +166,7 @@ def test_days_are_released_one_by_one_and_end_as_the_whole_week_would(web, plant
         (lambda: change(Reel.objects.get(label="F"), count=0), "the stock has 0"),
         (lambda: change(Order.objects.get(number="K3"), width=655), "was 650, is 655"),
         (lambda: Stop.objects.create(reason="Feast", first=MONDAY), "lies in a stop"),
-        (lambda: Machine.objects.update(speed=9), "speed or the minutes"),
+        (lambda: Machine.objects.update(speed=9), "The machine Wide was changed"),
         (lambda: Machine.objects.filter(name="Narrow").delete(), "Narrow was deleted"),
     ],
 )
@@ -302,7 +305,7 @@ def test_an_overloaded_machine_asks_for_the_hours_that_it_lacks(web):
     rows.reel("F", 1000, grade="Film", length=5000, count=1)
     assert told(plan())["A"] == (
         "1 day late",
-        "Only is full up to Mon 4 Mar. Its last roll is cut 1.2 h of work later.",
+        "Only lacks 1.2 h by Mon 4 Mar to get to this line's last roll.",
         "Work 1.2 h more on Only by then, or promise it for Tue 5 Mar.",
     )
 
@@ -416,16 +419,134 @@ def test_whatever_happens_each_morning_gives_a_week_that_the_books_bear(web, pla
         assert (rows.stock(), waiting()) == books
         if not (week.outlook.slots or week.outlook.schedule.dropped):
             break
-        release(week.pk, user, dice.choice([None, today]))
+        release(week.pk, user, dice.choice([None, today]) if week.outlook.begun_by(today) else None)
         assert waiting() <= week.outlook.slots.keys()
         runs = released_runs(week.outlook.schedule)
-        assert outdated(week.outlook, runs) == []
+        assert outdated(checked(week), week.outlook, runs) == []
         stays = {s.key for s in week.outlook.schedule.steps() if s.standing is Standing.RUNNING}
         lacking = Reel.objects.filter(reserved__gt=F("count") + F("expected"))
         assert stays or not lacking.exists()
         if not lacking.exists() and dice.random() < 0.8:
-            confirm(week.pk, user, today)
+            confirm(week.pk, user, end_of(today, UTC))
         rows.assert_books_balance()
         upset(dice)
         upset(dice)
         order(f"N{days}", "Film", 490, 2)
+
+
+def test_a_running_run_of_an_old_width_never_counts_for_the_changed_order(web, plant):
+    monday = plan()
+    act(web, monday, "release")
+    act(web, monday, "confirm", day=MONDAY)
+    running = campaign(plan(days=1), "Wide").slots[0].step
+    change(changed := Order.objects.get(pk=running.orders[0]), width=changed.width - 10)
+    tuesday = plan(days=1)
+    assert "was begun before the order changed" in told(tuesday)[changed.number][1]
+    act(web, tuesday, "release")
+    assert "finish it and do not start it again" in words(web.get(f"/weeks/{tuesday.pk}/print"))
+    assert "was " in Release.objects.get(plan=running.plan).flags
+
+
+def test_only_the_week_in_force_confirms_and_takes_back(web, plant):
+    old = plan()
+    act(web, old, "release")
+    Stop.objects.create(reason="Breakdown", first=MONDAY)
+    act(web, new := plan(), "release")
+    for what in ("confirm", "take-back", "release"):
+        assert act(web, old, what, day=MONDAY).status_code == 409
+    assert "Confirmed as cut: 0 runs" in act(web, new, "confirm", day=MONDAY).text
+    assert "Wide: nothing to cut up to" in words(web.get(f"/weeks/{new.pk}/print?day={MONDAY}"))
+    act(web, new, "take-back")
+    assert (Week.in_force(), waiting()) == (None, set())
+
+
+@pytest.mark.parametrize(
+    ("alter", "why"),
+    [
+        (lambda machine: machine.delete(), "The machine Middle was deleted."),
+        (lambda machine: change(machine, max_rolls=1), "Middle has changed: it has"),
+        (lambda machine: change(machine, min_reel_width=1050), "takes no reel of that width"),
+    ],
+)
+def test_runs_that_their_machine_can_no_longer_cut_go_to_another(web, plant, alter, why):
+    Machine.objects.filter(name="Wide").update(min_reel_width=1100)
+    act(web, plan(), "release")
+    alter(Machine.objects.get(name="Middle"))
+    Machine.objects.filter(name="Wide").update(min_reel_width=900)
+    week = plan()
+    assert all(why in each.why for each in week.outlook.schedule.dropped or [None])
+    assert week.summary["short_lines"] == 0
+    act(web, week, "release")
+    is_called_off = "No longer to be cut" in words(web.get(f"/weeks/{week.pk}/print"))
+    assert is_called_off == ("deleted" not in why)
+
+
+def test_lines_that_one_machine_leaves_short_go_to_another(web):
+    Machine.objects.create(name="Small", max_reel_width=600, **TIMES)
+    Machine.objects.create(name="Large", min_reel_width=900, **TIMES)
+    order("A", "Film", 500, 5)
+    rows.reel("Strip", 500, grade="Film", length=2000, count=1)
+    rows.reel("Jumbo", 1000, grade="Film", length=2000, count=1)
+    week = plan()
+    assert (len(week.outlook.schedule.queues), told(week)) == (2, {})
+    act(web, week, "release")
+    assert Order.objects.get().planned == 5
+
+
+def test_the_page_names_what_came_later_and_what_the_shelf_has(web, plant):
+    week = plan()
+    order("Rush", "Film", 400, 1)
+    change(Order.objects.get(number="K2"), quantity=40)
+    rows.reel("Spare", 330, grade="Film", length=1000, count=2, kind="leftover")
+    page = words(web.get(week.get_absolute_url()))
+    assert "since this week was planned: order K2, Rush." in page
+    assert "shelf suit order F2." in page
+
+
+def test_removing_the_examples_leaves_the_real_part_of_a_week(web, plant):
+    Machine.objects.create(name="Example", example=True, **TIMES)
+    order("E", "Example", 500, 2, example=True)
+    rows.reel("E", 1000, grade="Example", length=9000, count=1, example=True)
+    act(web, week := plan(), "release")
+    web.post("/examples/remove")
+    assert waiting() == checked(week).outlook.slots.keys()
+    assert (week.summary["lines"], "out of date" in web.get(week.get_absolute_url()).text) == (
+        6,
+        False,
+    )
+
+
+def test_a_morning_without_confirmations_is_told_so_and_catches_up(web, plant):
+    act(web, monday := plan(), "release")
+    tuesday = plan(days=1)
+    assert "to be cut before this week starts" in web.get(tuesday.get_absolute_url()).text
+    again = checked(act(web, tuesday, "catch-up").context["week"])
+    assert (again.outlook.end, moves(again.outlook)) == (monday.outlook.end, [])
+    key = monday.outlook.campaigns[0].campaign.key
+    assert "Runs that are cut stay" in act(web, monday, "adjust", campaign=key, do="place:2").text
+
+
+def test_a_delivery_before_the_plan_and_a_grade_that_is_used_up_are_told_apart(web, plant):
+    change(Order.objects.get(number="F1"), delivered=2)
+    week = plan()
+    assert told(week) == {}
+    act(web, week, "release")
+    change(Reel.objects.get(label="F"), count=Reel.objects.get(label="F").reserved)
+    order("More", "Film", 900, 1)
+    assert told(plan())["More"][1:] == (
+        "The grade has too little stock.",
+        "Get about 1,000 m of 1,000 mm.",
+    )
+
+
+def test_a_second_stage_run_whose_rolls_were_not_all_made_is_planned_anew(web, plant):
+    change(Order.objects.get(number="K4"), quantity=12, due=MONDAY)
+    act(web, monday := plan(), "release")
+    second = next(slot for slot in monday.outlook.slots.values() if slot.step.after)
+    maker = Run.objects.get(release__plan=second.step.plan, number=second.step.after)
+    rolls = view_of(maker.release.plan, METRIC).operations[maker.number - 1].rolls
+    place = next(place for place, roll in enumerate(rolls, 1) if roll.inner)
+    confirming.confirm(maker.pk, User.objects.first(), Report(spoiled={place: 1}))
+    week = plan(begins=monday.outlook.moment(second.start + 60))
+    assert second.step.key in {each.key for each in week.outlook.schedule.dropped}
+    assert "K4" not in {name for name, (what, *_) in told(week).items() if "late" not in what}
