@@ -54,9 +54,9 @@ _MERGE, _SPLIT = 0.45, 0.1
 _ALONE = 0.1
 # How much dearer patterns may be, in half the moves, where a better sequence can pay for them.
 _LEEWAY = 2.0
-# With a clock, small moves among neighbours pay best. The shares of moves that split one run, and
+# Of the local moves: the shares that split one run, and
 # that start at a late one; the chance that a further run is a neighbour; and the steps of a fit.
-_ONE_RUN, _AT_LATE_RUN, _NEARBY, _TIMED_FIT_STEPS = 0.1, 0.5, 0.85, 200
+_ONE_RUN, _AT_LATE_RUN, _NEARBY, _LOCAL_FIT_STEPS = 0.1, 0.5, 0.85, 200
 # The chances that a new run stands elsewhere than the old ones, and that a reordering is a swap.
 _ELSEWHERE, _SWAP = 0.15, 0.3
 
@@ -78,6 +78,8 @@ class Aim(NamedTuple):
     mending: bool
     # Whether the level in focus only guides the walk, and has no say in which state is the best.
     guided: bool = False
+    # The share of the moves that are small and among neighbours, as suits a clock.
+    local: float = 0.0
 
 
 class Walk(NamedTuple):
@@ -267,10 +269,11 @@ def _fits(
     sizes: tuple[int, int, int],
     limit: float,
     least: float,
+    steps: int,
 ) -> bool:
     """Whether the slots have patterns within the limit, of which their sets take `least`."""
     k, m, n = sizes
-    now, dice, steps = walk.now, walk.dice, _FIT_STEPS
+    now, dice = walk.now, walk.dice
     if not list_ways(shop, bench, aim.steering, dice, n, m):
         return False
     if len(line.timetable.paces):
@@ -278,7 +281,7 @@ def _fits(
             slot, count = bench.slots[draw(dice, m)], now.length[0]
             far = int((2 * chance(dice) - 1) * chance(dice) * count)
             slot.row = min(count - 1, max(0, slot.row + far))
-        price, steps = aim.levels[aim.focus, PRESSURE], _TIMED_FIT_STEPS
+        price = aim.levels[aim.focus, PRESSURE]
         limit -= price * time_slots(shop, line.timetable, now, bench, walk.picked, sizes)
         if not charge_ways(shop, line.timetable, bench, n, m, price, limit - least):
             return False
@@ -299,12 +302,12 @@ def _reorder(line: Line, walk: Walk) -> None:
 @inner_kernel
 def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: float) -> bool:
     now, dice, weights = walk.now, walk.dice, aim.steering
-    timed, first = len(line.timetable.paces) > 0, -1
-    alone = chance(dice) < (_ONE_RUN if timed else _ALONE * aim.loose)
-    wanted = min(1 if alone else 2 + draw(dice, MOST_RUNS_IN_A_MOVE - 1 - timed), now.length[0])
-    if now.figures[PRESSURE] and chance(dice) < _AT_LATE_RUN:
+    local, first = aim.local > 0 and chance(dice) < aim.local, -1
+    alone = chance(dice) < (_ONE_RUN if local else _ALONE * aim.loose)
+    wanted = min(1 if alone else 2 + draw(dice, MOST_RUNS_IN_A_MOVE - 1 - local), now.length[0])
+    if local and now.figures[PRESSURE] and chance(dice) < _AT_LATE_RUN:
         first = late_run(shop, line.timetable, now, chance(dice))
-    k = pick_runs(shop, now, dice, walk.picked, wanted, first, _NEARBY * timed)
+    k = pick_runs(shop, now, dice, walk.picked, wanted, first, _NEARBY * local)
     n = gather(shop, now, bench, dice, walk.picked, k)
     bench.notes[0].steps += 3 * n + 8 * k + now.length[0] // 2
     figures, old_spread = walk.spare.figures, 0.0
@@ -325,10 +328,11 @@ def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: f
         leeway = max(
             leeway, _LEEWAY if aim.levels[aim.focus, figure] and chance(dice) < 0.5 else 0.0
         )
+    steps = _LOCAL_FIT_STEPS if local else _FIT_STEPS
     for _ in range(_GUESSES):
         how = chance(dice)
         m = k - 1 if how < _MERGE and k > 1 else k + 1 if how > 1 - _SPLIT else k
-        m += timed and m == k == 1 and how < _MERGE
+        m += local and m == k == 1 and how < _MERGE
         bench.notes[0].steps += 4 * m + n // 2
         if now.length[0] + m + 2 > len(now.runs) or not propose(
             shop,
@@ -355,7 +359,7 @@ def _regroup(shop: Shop, line: Line, aim: Aim, walk: Walk, bench: Bench, heat: f
         limit += aim.levels[aim.focus, PRESSURE] * now.figures[PRESSURE]
         if least > limit + 1e-9 * abs(old) or not _in_stock(shop, walk, bench, k, m):
             continue
-        if _fits(shop, line, aim, walk, bench, (k, m, n), limit, least):
+        if _fits(shop, line, aim, walk, bench, (k, m, n), limit, least, steps):
             return _replace(shop, line, aim, walk, bench, (k, m, n), allowance)
     return False
 

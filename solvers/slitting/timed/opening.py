@@ -76,10 +76,16 @@ def _room(problem: Problem, kind: int) -> int:
 
 
 def opening(
-    dealer: Dealer, start: Layout, horizon: float, budget: Budget, rng: np.random.Generator
+    dealer: Dealer,
+    start: Layout,
+    horizon: float,
+    trim_price: float,
+    budget: Budget,
+    rng: np.random.Generator,
 ) -> Layout:
     """Runs like the first of `start` that make all that is due by the horizon, or most of it."""
     race, whole, found = _race(dealer, start, horizon, rng), budget.left, False
+    race.frames["trim"] *= trim_price
     while (left := budget.left) > 0:
         race_on(race, _COLD * (_HOT / _COLD) ** (left / whole), _MOVES)
         budget.spend(_WORK)

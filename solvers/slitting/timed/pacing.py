@@ -43,6 +43,8 @@ _GROWTH, _DECAY = 0.2, 0.01
 _KEPT = 10
 # Most moves only reorder, since those are cheap.
 _REORDERING, _UNEVEN = 0.8, 0.4
+# Local moves mend late orders, and the others save settings.
+_LOCAL = 0.5
 # The share of guesses with another number of sets, under a quota and otherwise.
 _LOOSE_IN_QUOTA, _LOOSE = 0.1, 0.3
 # Each later level weighs this share of the one before.
@@ -94,7 +96,9 @@ class Pacer(Improver):
         focus, line = first_timed(levels), self._line(layout, levels)
         aim = self._aim(layout, [*levels[:focus], {"patterns": 1}, *levels[focus:]], focus, False)
         loose = _LOOSE if quota is None else _LOOSE_IN_QUOTA
-        aim = aim._replace(unevenness=_UNEVEN, loose=loose, reordering=_REORDERING, guided=True)
+        aim = aim._replace(
+            unevenness=_UNEVEN, loose=loose, reordering=_REORDERING, guided=True, local=_LOCAL
+        )
         shop = self.shop if quota is None else pack_problem(self.problem, quota)
         walk, bench = self._start(shop, layout)
         timed, untimed = self._parts_of_guide(aim, thrift)

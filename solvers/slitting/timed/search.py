@@ -2,13 +2,14 @@
 
 1. The search without a clock gives the first plans, the lean plan, and the bounds on what else
    the goal weighs.
-2. Both cores take turns at annealing in time: from the lean plan, from the best, and from a dive
-   in the model of `periods`, which follows an `opening` where an early due time is tight. With a
-   second machine, each turn keeps one choice of intermediate rolls.
+2. Both cores take turns at annealing in time: from the lean plan, from the best, from `windows`,
+   and from a dive in the model of `periods`, which follows an `opening` where an early due time is
+   tight. With a second machine, each turn keeps one choice of intermediate rolls.
 3. A few turns rank lateness and waste the other way round, or price one in the other.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -28,12 +29,13 @@ from solvers.slitting.two_stage.relay import Relay
 
 # Shares of the time that is left. The search without a clock, if the goal ranks the clock first and
 # otherwise. It ends sooner with a proof.
-_LEAN, _LEAN_IF_FIRST = 0.25, 0.65
+_LEAN, _LEAN_IF_LEADING = 0.25, 0.65
 # The first turns, which show whether being on time costs anything. If not, the search without a
 # clock goes on. It does so too while there is no plan.
 _PROBING, _MORE_LEAN, _UNSOLVED = 0.12, 0.65, 0.9
-# The second core's turns before it looks at the trade-offs, and those.
-_BEFORE_TRADE_OFFS, _TRADE_OFFS = 0.8, 0.7
+# The second core's turns before it looks at the trade-offs, if the goal ranks the clock first
+# and otherwise, where no other turn looks for punctual plans. Then the trade-offs.
+_BEFORE_TRADE_OFFS, _BEFORE_PUNCTUAL, _TRADE_OFFS = 0.88, 0.4, 0.9
 # Kept for arranging the knives: a share at most, or these seconds for each order.
 _RESERVE, _RESERVE_AN_ORDER, _KNIFE_PASSES = 0.08, 0.004, 3
 
@@ -80,23 +82,26 @@ class _InTime:
         pool = self.pool
         reserve = min(_RESERVE * budget.left, _RESERVE_AN_ORDER * len(self.job.orders))
         deadline, budget = budget, budget.part(most=budget.left - reserve)
-        self._plan_lean(budget.part(_LEAN_IF_FIRST if self.timed else _LEAN))
+        self._plan_lean(budget.part(_LEAN_IF_LEADING if self.timed else _LEAN))
         if pool.best is None:
             self._plan_lean(budget.part(_UNSOLVED))
         if pool.best is None:
             pool.impossible = self.lean.impossible
             return
         first, second = (Turns(self.job, pool, self.lean, rng) for rng in self.rng.spawn(2))
-        budget.part(_PROBING).side_by_side(first.probe, second.probe)
+        budget.part(_PROBING).side_by_side(
+            partial(first.probe, leads=True), partial(second.probe, leads=False)
+        )
         if self._clock_is_free and not pool.settled:
             first.lean = second.lean = self._go_on_lean(budget.part(_MORE_LEAN))
 
         def explore(budget: Budget) -> None:
-            second.improve(budget.part(_BEFORE_TRADE_OFFS), False)
+            before = _BEFORE_PUNCTUAL if self.timed else _BEFORE_TRADE_OFFS
+            second.improve(budget.part(before), leads=False)
             second.trade_offs(budget.part(_TRADE_OFFS))
-            second.improve(budget, False)
+            second.improve(budget, leads=False)
 
-        budget.side_by_side(lambda budget: first.improve(budget, True), explore)
+        budget.side_by_side(partial(first.improve, leads=True), explore)
         for place, entry in enumerate(pool.shown()):
             if not deadline.halted.is_set() and not (place and deadline.over):
                 pool.offer(arranged(self.job, entry.plan, _KNIFE_PASSES), entry.plan.method)

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
-from typing import cast
 
 import numpy as np
 
@@ -13,17 +12,16 @@ from solvers.common.budget import Budget
 from solvers.common.formulation import Weights
 from solvers.common.pool import Entry, Pool
 from solvers.common.schema import weigh
-from solvers.slitting.clock import due_minute
 from solvers.slitting.core.formulation import SlittingModel
 from solvers.slitting.core.problem import Layout, Problem, Stream
 from solvers.slitting.model import Job, Plan
 from solvers.slitting.obstacles import obstacle
-from solvers.slitting.rules import Check
 from solvers.slitting.search.improvement import PREFERENCES
-from solvers.slitting.search.lane import for_annealing
+from solvers.slitting.search.lane import LARGE, for_annealing
 from solvers.slitting.timed.opening import horizons, opening
 from solvers.slitting.timed.pacing import Cooling, Pacer, first_timed
 from solvers.slitting.timed.periods import PeriodModel
+from solvers.slitting.timed.windows import by_windows
 from solvers.slitting.two_stage.composite import Composite, intermediates_of, plain_composite
 from solvers.slitting.two_stage.relay import Relay
 
@@ -42,6 +40,8 @@ _PROBE = 0.15
 _OVERTIME = (0.1, 3.0, 0.4)
 # The share of a turn for an opening, and of the time that is left for a dive.
 _OPENING, _DIVING = 0.4, 0.6
+# What trim costs in an opening, while the best plan is late and once it is on time.
+_TRIM_PRICES = (1.0, 2.0)
 # Further sets are granted in steps of this share of all.
 _MORE_SETS = 0.007
 
@@ -57,7 +57,7 @@ class _Stage:
         self.pacer = Pacer(self.problem, own, rng)
         # The due times up to which the dives get an opening, in turn. At -1 they get none.
         self.tight = horizons(self.pacer.dealer)
-        self.horizons = cycle([*self.tight[:1], *self.tight[:2], -1.0])
+        self.horizons = cycle([*self.tight[:1], *self.tight[:2]] * 2 + [-1.0])
 
     @cached_property
     def model(self) -> SlittingModel:
@@ -75,18 +75,24 @@ class Turns:
         self._stages: dict[object, _Stage] = {}
         self._keeping, self._overtime = cycle((False, True)), cycle(_OVERTIME)
         sizes = {(order.length, order.group, order.width) for order in job.orders}
+        self._large = len(sizes) >= LARGE
         items = max(Counter(size[:2] for size in sizes).values())
         self._seconds = _TURN + _TURN_BY_ITEMS * items * len(sizes)
 
-    def probe(self, budget: Budget) -> None:
+    def probe(self, budget: Budget, leads: bool) -> None:
         """A short first turn gives a decent order of runs at once."""
-        self._from_lean(budget.part(0.2, _TURN))
+        if leads or self.timed:
+            self._from_lean(budget.part(0.2, _TURN))
+        else:
+            self._from_windows(budget, _TURN)
         self._from_best(budget.part(most=_PROBE * self._seconds))
 
     def improve(self, budget: Budget, leads: bool) -> None:
         """The core that `leads` starts with the model of periods."""
         turns = [self._from_periods, self._from_best, self._from_lean, self._from_best]
-        if self.timed or (self._on_time and not leads):
+        if self._large and not self.timed:
+            turns = [self._from_windows, self._from_best][:: 1 if leads else -1]
+        elif self.timed or (self._on_time and not leads):
             turns[0], turns[2] = turns[2], turns[0]
         elif (stage := self._stage(self._best.plan)) and stage.tight:
             turns = [self._from_periods, self._from_periods, self._from_best]
@@ -97,7 +103,7 @@ class Turns:
             self._seconds *= _GROWTH
 
     def _turn(self, budget: Budget) -> Budget:
-        return budget.part(most=self._seconds if budget.left > 1.5 * self._seconds else np.inf)
+        return budget.part(most=self._seconds if budget.left > 1.5 * self._seconds else math.inf)
 
     def trade_offs(self, budget: Budget) -> None:
         """Both ends of the way from lean to punctual, and its middle."""
@@ -140,7 +146,9 @@ class Turns:
     def _from_best(self, budget: Budget) -> None:
         keep = next(self._keeping)
         if self._on_time:
-            self._cool(self._best, self.ranking, _POLISHING, _THRIFTY, budget, keep)
+            self._cool(
+                self._best, self.ranking, _POLISHING, _THRIFTY, self._turn(budget).part(0.5), keep
+            )
         else:
             self._cool(self._best, self.ranking, self._cooling(), _LAVISH, budget, keep)
 
@@ -156,10 +164,14 @@ class Turns:
         """With the same sets of each stream, single reels leave the same ends."""
         if (stage := self._stage(start.plan)) and (layout := stage.layout(start.plan)):
             quota = stage.problem.sets_by_stream(layout) if keep_sets else None
-            times = cast(Check, start.check).times
-            late = (due_minute(order) for order in self.job.orders if order.id in times.late)
-            kept = math.nextafter(min(late, default=0), -1)
+            kept = next(iter(stage.tight), -1)
             stage.pacer.cool(layout, levels, cooling, thrift, self._turn(budget), quota, kept)
+
+    def _from_windows(self, budget: Budget, seconds: float = math.inf) -> None:
+        stage = self._stage(self._best.plan)
+        if stage and (layout := by_windows(stage.problem, budget, self.rng)):
+            turn = self._turn(budget).part(most=seconds)
+            stage.pacer.cool(layout, self.ranking, _PLAIN, _THRIFTY, turn)
 
     def _from_periods(self, budget: Budget, levels: Sequence[Weights] | None = None) -> None:
         levels, plan = levels or self.ranking, self._best.plan
@@ -172,7 +184,9 @@ class Turns:
         head: Layout = []
         if horizon > 0 and known:
             racing = budget.part(_OPENING, _OPENING * self._seconds)
-            head = opening(stage.pacer.dealer, known, horizon, racing, self.rng)
+            head = opening(
+                stage.pacer.dealer, known, horizon, _TRIM_PRICES[self._on_time], racing, self.rng
+            )
         layout = self._dive(stage, head, known, budget)
         quota = stage.problem.sets_by_stream(layout)
         more = self._more_sets(stage.problem, quota) if clock_first else 0
