@@ -50,9 +50,9 @@ class _Stage:
     """The first machine's job, with the intermediate rolls chosen if there is a second."""
 
     def __init__(
-        self, job: Job, pool: Pool, composite: Composite | None, rng: np.random.Generator
+        self, problem: Problem, pool: Pool, composite: Composite | None, rng: np.random.Generator
     ) -> None:
-        self.composite, self.problem = composite, Problem(composite.job if composite else job)
+        self.composite, self.problem = composite, problem
         own = Relay(composite.job, pool, composite.expand) if composite else pool
         self.pacer = Pacer(self.problem, own, rng)
         # The due times up to which the dives get an opening, in turn. At -1 they get none.
@@ -72,7 +72,7 @@ class Turns:
         self.job, self.pool, self.lean, self.rng = job, pool, lean, rng
         self.timed = first_timed(job.levels)
         self.ranking = [*map(for_annealing, job.levels), *PREFERENCES[:3], {"minutes": 1.0}]
-        self._stages: dict[object, _Stage] = {}
+        self._stages: dict[object, _Stage | None] = {}
         self._keeping, self._overtime = cycle((False, True)), cycle(_OVERTIME)
         sizes = {(order.length, order.group, order.width) for order in job.orders}
         self._large = len(sizes) >= LARGE
@@ -225,7 +225,7 @@ class Turns:
             composite = None
             if job.machine.second:
                 composite = plain_composite(job) if rolls is None else Composite(job, rolls)
-                if not composite.job.orders or obstacle(composite.job):
-                    return None
-            self._stages[key] = _Stage(job, self.pool, composite, self.rng)
+            problem = Problem(composite.job if composite else job)
+            usable = problem.kinds and not obstacle(problem.job)
+            self._stages[key] = _Stage(problem, self.pool, composite, self.rng) if usable else None
         return self._stages[key]

@@ -6,11 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import check_plan, read_job, solve
+from solvers.common.budget import Budget
 from solvers.common.pool import Pool
-from solvers.slitting.core.problem import Problem
+from solvers.slitting.core.problem import Cut, Problem
 from solvers.slitting.search.annealing import anneal
 from solvers.slitting.search.packed import LATENESS, MINUTES
 from solvers.slitting.timed.bounds import least_times
+from solvers.slitting.timed.dealing import Dealer
+from solvers.slitting.timed.opening import horizons, opening
 from solvers.slitting.timed.pacing import Pacer
 from tests.solvers.jobs import job
 from tests.solvers.slitting.planted import RULES, planted
@@ -75,6 +78,22 @@ def test_locked_runs_keep_their_place_and_take_their_time():
 def test_an_urgent_narrow_order_gets_intermediate_rolls_in_time():
     machine = {"min_roll_width": 30, "second": {"max_width": 50}}
     assert outcomes(timed([(20, 16, 45), (60, 8, 500)], machine=machine))[0][0] == 0
+
+
+@pytest.mark.parametrize("machine", [{}, {"second": {"max_width": 50}, "min_roll_width": 30}])
+@pytest.mark.parametrize("width", [20, 120])
+def test_an_order_that_may_be_left_out_is_not_late(width, machine):
+    of = timed([(width, 2, 0)], [{"lateness": 1}, {"short": 1}], machine)
+    plan = solve(of.with_(orders=(of.orders[0].with_(min=0),)), work=0.02).plans[0]
+    assert not plan.runs
+
+
+def test_an_opening_makes_what_is_due_in_the_few_settings_that_fit():
+    dealer = Dealer(Problem(timed([(40, 3, 36), (60, 3, 36), (50, 8, 500)])))
+    assert horizons(dealer) == [36]
+    start = [(Cut(0, ((0, 1),)), 3), (Cut(0, ((2, 1),)), 3)]
+    head = opening(dealer, start, 36, 1, Budget.of(0.02, counted=True), np.random.default_rng(0))
+    assert head[0] == (Cut(0, ((0, 1), (2, 1))), 3)
 
 
 @pytest.mark.parametrize("rule", ["lengths", "single reels", "tolerances", "min_repeat", "groups"])
