@@ -9,19 +9,19 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import groupby
 
 from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import QuerySet
 
 from planner.models import Machine, Order, Plan, Reel, Solve, Week
 from planner.refusal import Refusal
 from planner.solving import queue, starting
 from planner.values.units import site_units
 from planner.weeks import tasks
-from planner.weeks.arranging import arrange
 from planner.weeks.assigning import assign, reserves
 from planner.weeks.checking import faults
 from planner.weeks.figures import figures
+from planner.weeks.mixing import Harvest, mixed
 from planner.weeks.options import Option, Trials
 from planner.weeks.outlook import Outlook
 from planner.weeks.schedule import Schedule, Task, Transfer, schedule_of
@@ -63,17 +63,25 @@ def _run() -> None:
 def look() -> bool:
     """Takes every step that can be taken. Returns whether weeks are still under way."""
     weeks, drafts = Week.objects.select_related("by", "earlier").order_by("pk"), tasks.Drafts()
-    for _, together in groupby(
-        weeks.filter(state=Week.State.QUEUED), lambda w: (w.batch, w.transfer)
-    ):
-        with _failing(own := list(together)):
-            _begin(own, drafts)
-    if solving := list(weeks.filter(state=Week.State.SOLVING)):
+    for together in _together(weeks.filter(state=Week.State.QUEUED)):
+        with _failing(together):
+            _begin(together, drafts)
+    for together in _together(weeks.filter(state=Week.State.SOLVING)):
         queue.recover()
-    for week in solving:
-        with _failing([week]):
-            _go_on(week, schedule_of(week), drafts)
+        with _failing(together):
+            schedules = list(map(schedule_of, together))
+            ended = [_go_on(*pair, drafts) for pair in zip(together, schedules, strict=True)]
+            if all(ended):
+                _finish(together, schedules)
     return weeks.filter(state__in=Week.ACTIVE).exists()
+
+
+def _together(weeks: QuerySet[Week]) -> list[list[Week]]:
+    """Weeks that were started together differ only in their aim."""
+    found = defaultdict(list)
+    for week in weeks:
+        found[week.pk if week.transfer else week.batch].append(week)
+    return list(found.values())
 
 
 @contextmanager
@@ -97,7 +105,6 @@ def _is_stopped(week: Week) -> bool:
 
 
 def _begin(weeks: Sequence[Week], drafts: tasks.Drafts) -> None:
-    """They differ only in their aim."""
     base, orders, reels = outset(weeks[0])
     options = _options(weeks[0], base, orders, reels)
     kept = Plan.objects.filter(pk__in={step.plan for step in base.steps()})
@@ -157,7 +164,9 @@ def _prefer(transfer: Transfer, options: Sequence[Option]) -> None:
             option.lines.pop(line, None)
 
 
-def _go_on(week: Week, schedule: Schedule, drafts: tasks.Drafts) -> None:
+def _go_on(week: Week, schedule: Schedule, drafts: tasks.Drafts) -> bool:
+    """Starts the jobs whose turn it is. Returns whether all have ended."""
+
     def has_ended(task: Task) -> bool:
         active = Solve.objects.filter(pk=task.solve or 0, state__in=Solve.ACTIVE)
         return bool(task.trouble or (task.solve and not active.exists()))
@@ -166,11 +175,12 @@ def _go_on(week: Week, schedule: Schedule, drafts: tasks.Drafts) -> None:
         if all(has_ended(schedule.tasks[place]) for place in task.after):
             _launch(week, schedule, task, drafts)
     if not all(map(has_ended, schedule.tasks)):
-        return
-    if not _is_stopped(week) and tasks.call_on_reserves(schedule):
-        _go_on(week, schedule, drafts)
-    else:
-        _finish(week, schedule)
+        return False
+    if schedule.reserves and not _is_stopped(week):
+        tasks.call_on_reserves(schedule)
+        save(week, schedule)
+        return _go_on(week, schedule, drafts)
+    return True
 
 
 def _launch(week: Week, schedule: Schedule, task: Task, drafts: tasks.Drafts) -> None:
@@ -187,13 +197,16 @@ def _launch(week: Week, schedule: Schedule, task: Task, drafts: tasks.Drafts) ->
         week.solves.add(*filter(None, [task.solve]))
 
 
-def _finish(week: Week, schedule: Schedule) -> None:
-    plans, schedule.reserves = tasks.harvest(schedule), []
-    arrange(schedule, plans, Week.Aim(week.aim))
-    outlook = Outlook(schedule)
-    if found := faults(schedule, outlook.slots):
-        raise Refusal("Its schedule breaks a rule.", [str(found[0])])
-    save(week, schedule, state=Week.State.DONE, summary=figures(outlook).model_dump())
+def _finish(weeks: Sequence[Week], schedules: Sequence[Schedule]) -> None:
+    harvests = [Harvest(schedule, tasks.harvest(schedule)) for schedule in schedules]
+    done = [mixed(harvests, place, Week.Aim(week.aim)) for place, week in enumerate(weeks)]
+    with transaction.atomic():
+        for week, schedule in zip(weeks, done, strict=True):
+            outlook = Outlook(schedule)
+            if found := faults(schedule, outlook.slots):
+                raise Refusal("Its schedule breaks a rule.", [str(found[0])])
+            save(week, schedule, state=Week.State.DONE, summary=figures(outlook).model_dump())
+            week.solves.add(*(task.solve for task in schedule.tasks if task.solve))
 
 
 def save(week: Week, schedule: Schedule, **values: object) -> None:

@@ -21,7 +21,7 @@ from planner.weeks.layout import lay_out
 from planner.weeks.schedule import Campaign, RunKey, Schedule, Standing, Step
 
 # More moves find slightly fewer campaigns, and take that much longer.
-_MOVES_A_RUN, _MOST_MOVES = 150, 12_000
+_MOVES_A_RUN, _MOST_MOVES = 70, 8_000
 _FIRST_HEAT, _LAST_HEAT = 200, 5
 # What a minute costs by which kept runs are put off on average, and one by which a pin is missed.
 _DISTURBANCE, _MISSED_PIN = 0.3, 10**6
@@ -52,7 +52,9 @@ class _Unit:
     undisturbed: float | None = None
 
 
-def arrange(schedule: Schedule, plans: Mapping[int, Sequence[Step]], aim: Week.Aim) -> None:
+def arrange(
+    schedule: Schedule, plans: Mapping[int, Sequence[Step]], aim: Week.Aim, effort: float = 1
+) -> None:
     """Puts the steps of the new plans, each by its task's place, among the kept campaigns."""
     every = [*schedule.steps(), *(step for steps in plans.values() for step in steps)]
     kept, schedule.queues = schedule.queues, {}
@@ -65,7 +67,7 @@ def arrange(schedule: Schedule, plans: Mapping[int, Sequence[Step]], aim: Week.A
         for place, steps in plans.items():
             if own := [step for step in steps if step.machine == machine]:
                 search.add(own, schedule.tasks[place].campaigns)
-        schedule.queues[machine] = search.campaigns(deadlines)
+        schedule.queues[machine] = search.campaigns(deadlines, effort)
     schedule.queues = {
         key: schedule.queues[key] for key in schedule.machines if key in schedule.queues
     }
@@ -146,7 +148,9 @@ class _Search:
             ]
         )
 
-    def campaigns(self, deadlines: Mapping[RunKey, Mapping[int, int]]) -> list[Campaign]:
+    def campaigns(
+        self, deadlines: Mapping[RunKey, Mapping[int, int]], effort: float
+    ) -> list[Campaign]:
         for chain in self.chains:
             self._time(chain, deadlines)
         clock, lost = 0.0, set[int]()
@@ -163,7 +167,7 @@ class _Search:
         # A run that is running stays first.
         first = [unit.steps[0].standing for unit in self.chains[0][:1]].count(Standing.RUNNING)
         starts = ([0] * first + _without(order, first) for order in self._starts())
-        order = self._anneal(min(starts, key=self._cost), first)
+        order = self._anneal(min(starts, key=self._cost), first, effort)
         chains = list(map(iter, self.chains))
         units = (next(chains[chain]) for chain in order)
         return [
@@ -234,10 +238,10 @@ class _Search:
                     cost += at_all + a_minute * (clock - latest)
         return cost
 
-    def _anneal(self, order: list[int], first: int) -> list[int]:
+    def _anneal(self, order: list[int], first: int, effort: float) -> list[int]:
         if len(set(order[first:])) < 2:
             return order
-        dice, moves = random.Random(0), min(_MOST_MOVES, _MOVES_A_RUN * len(order))
+        dice, moves = random.Random(0), round(effort * min(_MOST_MOVES, _MOVES_A_RUN * len(order)))
         cost = self._cost(order)
         best = cost, order
         for move in range(moves):

@@ -36,9 +36,9 @@ class Prices(NamedTuple):
 
 
 PRICES = {
-    Week.Aim.LATE: Prices(waste=2, late_line=480, campaign=40),
+    Week.Aim.LATE: Prices(waste=6, late_line=480, campaign=40),
     Week.Aim.WASTE: Prices(waste=50, late_line=480, campaign=40),
-    Week.Aim.CHANGES: Prices(waste=2, late_line=480, campaign=20_000),
+    Week.Aim.CHANGES: Prices(waste=6, late_line=480, campaign=20_000),
 }
 # A grade in two jobs has fewer widths to combine in each, which wastes about this share more.
 _SPLIT_WASTE = 0.08
@@ -141,8 +141,10 @@ class _Model:
             self.costs += [_DOUBTFUL_LINE * option.is_short * len(lot.lines) * makes]
             self.costs += [prices.waste * option.waste * material * makes]
         change = self.schedule.machines[option.machine].for_grade / 60
-        for p in range(len(self.ends) + 1):
-            campaign = problem.add_variable(f"campaign_{o}_{p}", cat=pulp.LpBinary)
+        periods = range(len(self.ends) + 1)
+        campaigns = [problem.add_variable(f"campaign_{o}_{p}", cat=pulp.LpBinary) for p in periods]
+        problem += pulp.lpSum(campaigns) >= job, f"has_campaign_{o}"
+        for p, campaign in enumerate(campaigns):
             work = self.work[o, p] = problem.add_variable(f"work_{o}_{p}", 0)
             problem += work <= most * campaign, f"in_campaign_{o}_{p}"
             self.load[option.machine, p].append(work + change * campaign)

@@ -29,10 +29,10 @@ class Figures(BaseModel):
 def figures(outlook: Outlook) -> Figures:
     slots = outlook.slots.values()
     steps = [slot.step for slot in slots]
-    sizes, is_weighed = _sizes(steps), all(step.kilograms is not None for step in steps)
-    lost = sum(size * step.lost for size, step in zip(sizes, steps, strict=True))
+    weights, is_weighed = sizes(steps), all(step.kilograms is not None for step in steps)
+    lost = sum(size * step.lost for size, step in zip(weights, steps, strict=True))
     return Figures(
-        yield_percent=100 - 100 * lost / sum(sizes) if sum(sizes) else None,
+        yield_percent=100 - 100 * lost / sum(weights) if sum(weights) else None,
         waste=lost if is_weighed and steps else None,
         settings=sum(placed.settings for placed in outlook.campaigns),
         campaigns=sum(not slot.before or slot.before.plan != slot.step.plan for slot in slots),
@@ -46,11 +46,11 @@ def figures(outlook: Outlook) -> Figures:
     )
 
 
-def _sizes(steps: Sequence[Step]) -> list[float]:
+def sizes(steps: Sequence[Step]) -> list[float]:
     """Grades are added up by weight, else by area, else by their time on the machines."""
-    for sizes in ([s.kilograms for s in steps], [s.square_metres for s in steps]):
-        if None not in sizes:
-            return [size or 0 for size in sizes]
+    for known in ([s.kilograms for s in steps], [s.square_metres for s in steps]):
+        if None not in known:
+            return [size or 0 for size in known]
     return [step.seconds for step in steps]
 
 

@@ -52,7 +52,7 @@ class Need(NamedTuple):
 
     minutes: float
     area: float
-    # It is too narrow for the machine alone, or allowed only a few times in a set.
+    # It is too narrow for the machine alone.
     is_narrow: bool = False
 
 
@@ -138,7 +138,8 @@ class Trials:
             return
         draft = plain_draft(alone(machine), orders, reels, (), self.site)
         job, adapter = draft.job(), ADAPTERS[machine.process]
-        narrow = set(adapter.for_second_stage(job, [order.width for order in job.orders]))
+        widths = adapter.for_second_stage(job, [order.width for order in job.orders])
+        narrow = {width for width in widths if not adapter.windable(job, [width])}
         if narrow and machine.second:
             draft = plain_draft(machine, orders, reels, (), self.site)
             job = draft.job()
@@ -195,7 +196,7 @@ def _with_plenty(job: Job) -> tuple[Job, Sequence[Plan]]:
 
 
 def alone(machine: Machine) -> Machine:
-    """Without its second stage, which a week uses only for jobs that have narrow rolls."""
+    """Without its second stage, which a week uses only for jobs that need it."""
     own = copy.copy(machine)
     own.second_id = None
     return own

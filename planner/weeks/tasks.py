@@ -19,7 +19,7 @@ from planner.processes.adapter import round_weight
 from planner.processes.draft import Draft
 from planner.refusal import Refusal
 from planner.solving import goals, starting
-from planner.solving.stored import exact_json
+from planner.solving.stored import exact_json, job_of, result_of
 from planner.values.showing import shown_amount
 from planner.values.units import site_units
 from planner.weeks.options import GET_A_REEL, TOO_LITTLE, alone
@@ -35,16 +35,38 @@ USUAL_LINES, _LEAST_SHARE = 20, 0.25
 # An intermediate roll weighs this share of the ordered area of a line, since the second machine's
 # time is not on the job's clock. Less would save a little waste and overload that machine.
 _INTERMEDIATE_SHARE = Fraction(1, 25)
-# The minutes of lateness that weigh as much as a knife setting.
-_MINUTES_A_SETTING = 120
+# The minutes of lateness that weigh as much as a knife setting, and as wasting a line's material.
+_MINUTES_A_SETTING, _MINUTES_A_LINE = 120, 300
 
 # Drafts by their rows, since weeks that are planned together have most jobs in common.
 Drafts = dict[Hashable, Draft]
 
 
 def best_view(task: Task) -> PlanView | None:
-    plan = Plan.objects.filter(solve=task.solve or 0, rank=1).select_related("solve").first()
-    return view_of(plan, site_units()) if plan else None
+    plans = Plan.objects.filter(solve=task.solve or 0).exclude(rank=None).select_related("solve")
+    if not (best := plans.filter(rank=1).first()):
+        return None
+    if {"lateness": 1} in job_of(best.solve).levels[:-1]:
+        best = plans.get(rank=_punctual_rank(best.solve))
+    return view_of(best, site_units())
+
+
+def _punctual_rank(solve: Solve) -> int:
+    """Its due minutes are estimates, so the last minutes of lateness are not worth any waste."""
+    job, result = job_of(solve), result_of(solve)
+    assert result
+    at, price = job.levels.index({"lateness": 1}), _line_area(job) / _MINUTES_A_LINE
+
+    def merit(figures: dict[str, Exact]) -> tuple[Exact, ...]:
+        values = job.values(figures)
+        return *values[:at], price * values[at] + values[at + 1]
+
+    merits = [merit(plan.figures) for plan in result.plans]
+    return 1 + merits.index(min(merits))
+
+
+def _line_area(job: Job) -> Fraction:
+    return Fraction(sum(order.area for order in adapter_for(job).orders(job)), len(job.orders))
 
 
 def prepare(week: Week, schedule: Schedule, task: Task, drafts: Drafts) -> Solve | None:
@@ -116,11 +138,9 @@ def _reels(schedule: Schedule, task: Task, before: Iterable[PlanView]) -> list[R
 
 
 def _goal(aim: Week.Aim, job: Job) -> goals.Goal:
-    adapter = adapter_for(job)
     *first, waste, settings = goals.preset("waste", job)
     if "second_sets" in settings:
-        areas = [order.area for order in adapter.orders(job)]
-        waste["second_sets"] = round_weight(_INTERMEDIATE_SHARE * sum(areas) / len(areas))
+        waste["second_sets"] = round_weight(_INTERMEDIATE_SHARE * _line_area(job))
     if "lateness" not in job.figure_names:
         return [*first, *((settings, waste) if aim == Week.Aim.CHANGES else (waste, settings))]
     late = {"lateness": 1}
@@ -137,9 +157,9 @@ def _lacking(schedule: Schedule, task: Task, made: Mapping[int, Decimal]) -> lis
     return [order for order in _orders(schedule, task, made) if order.must_make]
 
 
-def call_on_reserves(schedule: Schedule) -> bool:
-    """Once all jobs have ended, each grade's lacking lines get one more. Returns whether any do."""
-    count, served = len(schedule.tasks), set[str]()
+def call_on_reserves(schedule: Schedule) -> None:
+    """Once all jobs have ended, each grade's lacking lines get one more."""
+    served: set[str] = set()
     views = {place: view for place, task in enumerate(schedule.tasks) if (view := best_view(task))}
     made = _made(views.values())
     for task in schedule.reserves[:]:
@@ -152,7 +172,6 @@ def call_on_reserves(schedule: Schedule) -> bool:
             if lacking and _reels(schedule, task, (views[place] for place in task.after)):
                 schedule.tasks.append(task)
                 served.add(task.grade)
-    return len(schedule.tasks) > count
 
 
 def harvest(schedule: Schedule) -> dict[int, list[Step]]:

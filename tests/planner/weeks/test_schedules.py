@@ -15,9 +15,10 @@ from planner.weeks.arranging import arrange
 from planner.weeks.assigning import assign
 from planner.weeks.checking import faults
 from planner.weeks.layout import lay_out
+from planner.weeks.mixing import Harvest, mixed
 from planner.weeks.options import Need, Option
 from planner.weeks.outlook import Outlook
-from planner.weeks.schedule import Campaign, Line, Schedule, Standing, Step, Task, Timing
+from planner.weeks.schedule import Campaign, Gap, Line, Schedule, Standing, Step, Task, Timing
 from tests.planner.weeks.test_calendars import BERLIN, FRIDAYS, HOUR, is_open, shift_texts
 
 MONDAY = FRIDAYS[2] + timedelta(3)
@@ -202,3 +203,22 @@ def test_every_line_gets_a_machine_even_if_the_model_runs_out_of_time(monkeypatc
     monkeypatch.setattr(assigning, "_SECONDS", -9)
     options = [option(1, "A", [0, 1]), option(2, "A", [0, 1], waste=0.5)]
     assert chosen(plant(9, 9, machines=(1, 2)), options, Week.Aim.WASTE) == {("A", 1): [0, 1]}
+
+
+def test_each_week_takes_the_plans_that_serve_its_aim():
+    def harvest(steps, gap=None):
+        schedule = plant(0, 9)
+        schedule.tasks = [Task(machine=1, grade="A", orders={}, reels=[])]
+        for line in schedule.lines.values():
+            line.grade, line.gap = "A", gap
+        return Harvest(schedule, {0: steps})
+
+    punctual = runs(1, 0, 1, 1, hours=4, grade="A", lost=0.2)
+    lean = runs(2, 1, 1, 0, hours=4, grade="A", lost=0.1)
+    few = runs(3, 1, 1, 0, hours=4, grade="A", lost=0.3)
+    punctual[1].setting = lean[1].setting = 1
+    short = harvest(runs(4, 0, grade="A"), Gap(cause="Stopped", remedy=""))
+    harvests = [short, harvest(few), harvest(lean), harvest(punctual)]
+    taken = [mixed(harvests, 0, aim) for aim in Week.Aim]
+    assert [{step.plan for step in each.steps()} for each in taken] == [{1}, {2}, {3}]
+    assert not any(line.gap for each in taken for line in each.lines.values())

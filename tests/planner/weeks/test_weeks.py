@@ -127,7 +127,6 @@ def test_one_click_gives_three_weeks_that_are_released_printed_and_exported(
     sheets = rows.sheets_of(web.get(f"/weeks/{week.pk}/export").content)
     assert (len(sheets["Runs"]), len(sheets["Orders"])) == (Run.objects.count() + 1, 7)
     assert sheets["Runs"][1][1] == datetime(2030, 3, 4, 6)
-    assert "out of date" in act(web, Week.objects.last(), "release").text
     act(web, week, "take-back")
     assert (waiting(), Week.in_force()) == (set(), None)
 
@@ -240,8 +239,9 @@ def test_released_work_keeps_its_place(web, plant, confirms_at_once):
 
 def test_a_plan_that_was_released_alone_is_in_the_week_or_planned_anew(web, planner):
     rows.slitting(**TIMES)
-    alone = rows.stored_plan(planner)
+    before, alone = plan(), rows.stored_plan(planner)
     releasing.release(alone.pk, planner)
+    assert ": released since." in act(web, before, "release").text
     assert {each.plan for each in plan().outlook.campaigns} == {alone.pk}
     anew = plan(keep="running")
     assert alone.pk not in {each.plan for each in anew.outlook.campaigns}
