@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solvers.common.budget import Budget
 from solvers.common.compiled import Floats, Ints
 from solvers.common.diving import dive
-from solvers.common.formulation import Weights
+from solvers.common.formulation import Solution, Weights
 from solvers.common.master import Master
 from solvers.common.mip import INFINITY
 from solvers.common.numbers import Exact
@@ -133,16 +133,28 @@ class Builder:
         self.open &= self.need > 0
 
 
+class Tail:
+    """What the runs of `head` leave of a problem, with a linear model of it."""
+
+    def __init__(self, problem: Problem, head: Layout, weights: Weights) -> None:
+        self.head, self.rest = head, Rest(problem, head)
+        self.is_empty = not self.rest.low.any()
+        self.model = SlittingModel(self.rest)
+        self.master = Master(self.model)
+        self.master.aim(weights)
+
+    def whole(self, solution: Solution) -> Layout:
+        return self.head + self.rest.in_whole(self.model.layout(solution))
+
+
 def complete(
     problem: Problem, head: Layout, weights: Weights, budget: Budget, rng: np.random.Generator
 ) -> Layout | None:
     """The given runs, followed by a dive on what they leave."""
-    rest = Rest(problem, head)
-    if not rest.low.any():
+    tail = Tail(problem, head, weights)
+    if tail.is_empty:
         return head
-    model = SlittingModel(rest)
-    master = Master(model)
-    master.add(model.column(cut) for cut, _ in Builder(rest, budget, rng, 0.02).build())
-    master.aim(weights)
-    solution = dive(master, budget, rng)
-    return None if solution is None else head + rest.in_whole(model.layout(solution))
+    built = Builder(tail.rest, budget, rng, 0.02).build()
+    tail.master.add(tail.model.column(cut) for cut, _ in built)
+    solution = dive(tail.master, budget, rng)
+    return None if solution is None else tail.whole(solution)

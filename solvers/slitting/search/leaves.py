@@ -8,11 +8,9 @@ from solvers.common.closing import list_patterns
 from solvers.common.formulation import Solution, Weights
 from solvers.common.integer import IntegerModel
 from solvers.common.levels import Levels
-from solvers.common.master import Master
 from solvers.common.mip import INFINITY
 from solvers.slitting.core.bounds import least_patterns
-from solvers.slitting.core.formulation import SlittingModel
-from solvers.slitting.core.leftover import Rest
+from solvers.slitting.core.construction import Tail
 from solvers.slitting.core.problem import Layout, Stream
 from solvers.slitting.core.sequencing import order_for_stacks
 from solvers.slitting.search.covering import Coverer, Solved
@@ -55,18 +53,16 @@ class Leaves:
                 self._replan(head, weights, budget.part(1 / (len(parts) - turn)))
 
     def _replan(self, head: Layout, weights: Weights, budget: Budget) -> None:
-        rest, found = Rest(self.problem, head), list[Solution]()
-        form = SlittingModel(rest)
-        master = Master(form)
-        master.aim(weights)
-        relaxed = master.relax(budget) if rest.low.any() else None
+        tail, found = Tail(self.problem, head, weights), list[Solution]()
+        form, master = tail.model, tail.master
+        relaxed = None if tail.is_empty else master.relax(budget)
         if relaxed and relaxed.converged and relaxed.value < INFINITY:
             columns, _ = list_patterns(master, INFINITY, _PATTERNS_REPLANNED, budget)
             step = float(form.step(self.problem.job.levels[0]))
             model = IntegerModel(form, [*columns, *master.patterns])
             model.minimise(weights, budget.part(0.8), found.append, step=step)
         if found:
-            layout = head + rest.in_whole(form.layout(found[-1]))
+            layout = tail.whole(found[-1])
             self._offer(layout, self.problem.sets_by_stream(layout), 0, budget)
 
     def _offer(self, layout: Layout, quota: Quota | None, tries: int, budget: Budget) -> bool:
