@@ -1,5 +1,6 @@
 """Gives the rolls of merged orders back to their own orders, and turns a layout into a plan."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -15,7 +16,8 @@ Precedence = Callable[[Order], Any]
 
 
 def by_due_date(order: Order) -> Any:
-    return order.due or date.max, -order.priority, order.quantity
+    minute = math.inf if order.due_minute is None else order.due_minute
+    return minute, order.due or date.max, -order.priority, order.quantity
 
 
 def by_priority(order: Order) -> Any:
