@@ -11,8 +11,13 @@ import numpy as np
 
 from solvers.common.budget import Budget
 from solvers.common.compiled import new_dice
+from solvers.common.pool import Pool
+from solvers.common.process import Search
 from solvers.slitting.clock import due_minute
+from solvers.slitting.core.bounds import least_figures
 from solvers.slitting.core.problem import Cut, Layout, Problem
+from solvers.slitting.model import Order
+from solvers.slitting.rules import measure
 from solvers.slitting.timed.dealing import Dealer
 from solvers.slitting.timed.racing import (
     FRAME,
@@ -30,14 +35,14 @@ from solvers.slitting.timed.racing import (
 # out of reach below the second number.
 _TIGHT, _HOPELESS = 1.2, 0.15
 # The rest needs this share of all the work at least, to take up odd quantities.
-_LEAST_REST = 0.22
+_LEAST_REST = 0.15
 # A roll above the maximum weighs so many that lack.
 _SURPLUS = 2.0
 # Temperatures, in sets; and the moves between two changes of the weights, with their work.
 _HOT, _COLD, _MOVES, _WORK = 0.45, 0.2, 200, 3e-4
 # Once nothing lacks, the walk looks for less trim for this share of its time.
 _TRIMMING = 0.3
-_SPARE_RUNS = 4
+_SPARE_RUNS, _TRIES = 4, 3
 
 
 def horizons(dealer: Dealer) -> list[float]:
@@ -77,46 +82,83 @@ def _room(problem: Problem, kind: int) -> int:
 
 def opening(
     dealer: Dealer,
+    head: Layout,
     start: Layout,
     horizon: float,
     trim_price: float,
     budget: Budget,
     rng: np.random.Generator,
 ) -> Layout:
-    """Runs like the first of `start` that make all that is due by the horizon, or most of it."""
-    race, whole, found = _race(dealer, start, horizon, rng), budget.left, False
-    race.frames["trim"] *= trim_price
-    while (left := budget.left) > 0:
-        race_on(race, _COLD * (_HOT / _COLD) ** (left / whole), _MOVES)
-        budget.spend(_WORK)
-        if not (found or race.least[LACK]):
-            found, budget = True, budget.part(most=_TRIMMING * whole)
+    """Runs after the `head`, like the first of `start`, that make all that is due by the horizon,
+    or most of it. A walk that fails starts anew, which does better than a longer one."""
+    races: list[Race] = []
+    for tries in range(_TRIES, 0, -1):
+        if not (races and (budget.over or not races[-1].least[LACK])):
+            races.append(_race(dealer, head, start, horizon, rng))
+            races[-1].frames["trim"] *= trim_price
+            _cool(races[-1], budget.part(1 / tries))
+    race = min(races, key=lambda race: tuple(race.least))
     rows = race.best.tolist() if race.least[LACK] < math.inf else []
     held = ((row, Counter(row[ROLLS : ROLLS + row[HELD]])) for row in rows if row[REPEAT])
     return [(Cut(row[KIND], tuple(sorted(own.items()))), row[REPEAT]) for row, own in held if own]
 
 
+def _cool(race: Race, budget: Budget) -> None:
+    whole, found = budget.left, False
+    while (left := budget.left) > 0:
+        race_on(race, _COLD * (_HOT / _COLD) ** (left / whole), _MOVES)
+        budget.spend(_WORK)
+        if not (found or race.least[LACK]):
+            found, budget = True, budget.part(most=_TRIMMING * whole)
+
+
+def lean_opening(
+    dealer: Dealer, horizon: float, search: Search, budget: Budget, rng: np.random.Generator
+) -> Layout:
+    """Runs for all that is due by the horizon, with the least material and few settings.
+
+    The search without a clock wastes less than the walk, but heeds no earlier due time.
+    """
+    problem, orders = dealer.problem, list[Order]()
+    for queue in dealer.queues:
+        own = [order for order in queue if isinstance(order, Order)]
+        if least := sum(order.low for order in own if due_minute(order) <= horizon):
+            most = sum(order.high for order in own)
+            orders.append(own[0].with_(quantity=least, min=least, max=most, due_minute=None))
+    goal = ({"material": 1}, {"patterns": 1})
+    part = problem.job.with_(orders=tuple(orders), fillers=(), goal=goal, start=None)
+    pool, sets = Pool(part, measure, "auto"), least_figures(Problem(part))["sets"]
+    # So many settings are on time, and it need not look for fewer.
+    spare = horizon - float(sets) * dealer.paces["minutes"].max()
+    pool.raise_bound(1, math.floor(spare / dealer.setting))
+    search(part, pool, budget, int(rng.integers(1 << 31)))
+    return problem.layout(pool.best.plan) if pool.best else []
+
+
 def compile_kernels(problem: Problem) -> None:
-    race_on(_race(Dealer(problem), [], 0, np.random.default_rng(0)), 1.0, 0)
+    race_on(_race(Dealer(problem), [], [], 0, np.random.default_rng(0)), 1.0, 0)
 
 
-def _race(dealer: Dealer, start: Layout, horizon: float, rng: np.random.Generator) -> Race:
+def _race(
+    dealer: Dealer, head: Layout, start: Layout, horizon: float, rng: np.random.Generator
+) -> Race:
     problem, sizes = dealer.problem, dealer.problem.sizes
     rooms = [_room(problem, kind) for kind in range(len(problem.kinds))]
     dues = {due_minute(order) for queue in dealer.queues for order in queue}
     marks = [*sorted(due for due in dues if due <= horizon), math.inf]
-    needs, first = [], [0]
+    needs, first, made = [], [0], problem.made(head)
+    past = sum(dealer.setting + repeat * dealer.paces["minutes"][cut.kind] for cut, repeat in head)
     for item, queue in enumerate(dealer.queues):
-        weight, rolls = sizes[item] / max(rooms), 0
+        weight, rolls = sizes[item] / max(rooms), -made[item]
         for order in queue:
             rolls += order.low
             if due_minute(order) <= horizon:
                 needs.append((marks.index(due_minute(order)), 1, rolls, 0, weight, weight))
         weight *= _SURPLUS
-        needs.append((len(marks) - 1, -1, problem.high[item], 0, weight, weight))
+        needs.append((len(marks) - 1, -1, problem.high[item] - made[item], 0, weight, weight))
         first.append(len(needs))
     knives = min(problem.deckle.max_rolls, max(rooms) // int(sizes.min()))
-    rows, now = [], 0.0
+    rows, now = [], past
     for cut, repeat in start:
         if now < horizon:
             items = [item for item, count in cut.counts for _ in range(count)]
@@ -130,7 +172,7 @@ def _race(dealer: Dealer, start: Layout, horizon: float, rng: np.random.Generato
         sizes,
         np.array(first, np.int64),
         np.array(needs, NEED),
-        np.array(marks),
+        np.array(marks) - past,
         np.array([(room, minutes, 1 / room) for room, minutes in paces], FRAME),
         np.array([problem.wound(kind.family) for kind in problem.kinds]),
         *(runs, runs.copy(), runs.copy(), np.full(2, math.inf)),

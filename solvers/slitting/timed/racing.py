@@ -34,8 +34,8 @@ REPEAT, KIND, FREE, HELD, ROLLS = range(5)
 # Race.least: the lacking rolls of the best runs, and their cost.
 LACK, COST = range(2)
 
-# α, in rolls, and the price of a setting, in wasted sets.
-_ALPHA, _SETTING = 0.5, 0.1
+# α, in rolls, and the price of a setting, in wasted sets. Later due times need its minutes too.
+_ALPHA, _SETTING = 0.5, 0.6
 # After each call, a missed weight grows by this share of its base, and all give back a share.
 _GROWTH, _DECAY = 0.2, 0.002
 # The share of moves that refill. Of the others, up to these shares move a run, add a set, take one

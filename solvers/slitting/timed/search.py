@@ -88,7 +88,9 @@ class _InTime:
         if pool.best is None:
             pool.impossible = self.lean.impossible
             return
-        first, second = (Turns(self.job, pool, self.lean, rng) for rng in self.rng.spawn(2))
+        first, second = (
+            Turns(self.job, pool, self.lean, self.search, rng) for rng in self.rng.spawn(2)
+        )
         budget.part(_PROBING).side_by_side(
             partial(first.probe, leads=True), partial(second.probe, leads=False)
         )

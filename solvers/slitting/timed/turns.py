@@ -11,6 +11,7 @@ import numpy as np
 from solvers.common.budget import Budget
 from solvers.common.formulation import Weights
 from solvers.common.pool import Entry, Pool
+from solvers.common.process import Search
 from solvers.common.schema import weigh
 from solvers.slitting.core.formulation import SlittingModel
 from solvers.slitting.core.problem import Layout, Problem, Stream
@@ -18,7 +19,7 @@ from solvers.slitting.model import Job, Plan
 from solvers.slitting.obstacles import obstacle
 from solvers.slitting.search.improvement import PREFERENCES
 from solvers.slitting.search.lane import LARGE, for_annealing
-from solvers.slitting.timed.opening import horizons, opening
+from solvers.slitting.timed.opening import horizons, lean_opening, opening
 from solvers.slitting.timed.pacing import Cooling, Pacer, first_timed
 from solvers.slitting.timed.periods import PeriodModel
 from solvers.slitting.timed.windows import by_windows
@@ -38,8 +39,8 @@ _TURN, _TURN_BY_ITEMS, _GROWTH = 0.04, 0.0017, 1.08
 _PROBE = 0.15
 # A set of overtime in the model of periods costs so many sets. The dives take them in turn.
 _OVERTIME = (0.1, 3.0, 0.4)
-# The share of a turn for an opening, and of the time that is left for a dive.
-_OPENING, _DIVING = 0.4, 0.6
+# The shares of the time that is left for an opening, a lean one and a dive.
+_OPENING, _SEARCHING, _DIVING = 0.4, 0.5, 0.6
 # What trim costs in an opening, while the best plan is late and once it is on time.
 _TRIM_PRICES = (1.0, 2.0)
 # Further sets are granted in steps of this share of all.
@@ -55,9 +56,11 @@ class _Stage:
         self.composite, self.problem = composite, problem
         own = Relay(composite.job, pool, composite.expand) if composite else pool
         self.pacer = Pacer(self.problem, own, rng)
-        # The due times up to which the dives get an opening, in turn. At -1 they get none.
+        # The due times up to which the dives get openings, in turn. The two tightest get theirs one
+        # after the other, since one walk seldom meets both.
         self.tight = horizons(self.pacer.dealer)
-        self.horizons = cycle([*self.tight[:1], *self.tight[:2]] * 2 + [-1.0])
+        both, tightest = sorted(self.tight[:2]), self.tight[:1]
+        self.horizons = cycle([both, both, tightest] * 2 + [[]])
 
     @cached_property
     def model(self) -> SlittingModel:
@@ -68,8 +71,11 @@ class _Stage:
 
 
 class Turns:
-    def __init__(self, job: Job, pool: Pool, lean: Pool, rng: np.random.Generator) -> None:
+    def __init__(
+        self, job: Job, pool: Pool, lean: Pool, search: Search, rng: np.random.Generator
+    ) -> None:
         self.job, self.pool, self.lean, self.rng = job, pool, lean, rng
+        self.search, self._frugal = search, cycle((True, True, False))
         self.timed = first_timed(job.levels)
         self.ranking = [*map(for_annealing, job.levels), *PREFERENCES[:3], {"minutes": 1.0}]
         self._stages: dict[object, _Stage | None] = {}
@@ -95,7 +101,7 @@ class Turns:
         elif self.timed or (self._on_time and not leads):
             turns[0], turns[2] = turns[2], turns[0]
         elif (stage := self._stage(self._best.plan)) and stage.tight:
-            turns = [self._from_periods, self._from_periods, self._from_best]
+            turns = [self._from_periods, self._from_best]
         for turn in cycle(turns):
             if budget.over or self.pool.settled:
                 return
@@ -134,6 +140,11 @@ class Turns:
     @property
     def _on_time(self) -> bool:
         return self._best.values[self.timed] <= self.pool.bounds[self.timed]
+
+    @property
+    def _is_wasteful(self) -> bool:
+        lean = self.lean.best
+        return bool(lean and lean.check.figures["material"] < self._best.check.figures["material"])
 
     def _cooling(self) -> Cooling:
         hopeful = self.job.levels[self.timed].keys() == {"lateness"}
@@ -179,22 +190,36 @@ class Turns:
         plain = self.job.machine.second and clock_first and self.rng.random() < 0.5
         if not (stage := self._stage(None if plain else plan)):
             return
-        known, horizon = [] if plain else stage.layout(plan), next(stage.horizons)
+        known, ends = [] if plain else stage.layout(plan), next(stage.horizons)
         stage.pacer.dealer.requeue([])
-        head: Layout = []
-        if horizon > 0 and known:
-            racing = budget.part(_OPENING, _OPENING * self._seconds)
-            head = opening(
-                stage.pacer.dealer, known, horizon, _TRIM_PRICES[self._on_time], racing, self.rng
-            )
-        layout = self._dive(stage, head, known, budget)
+        head, layout = self._opened(stage, known, ends if known else [], budget)
         quota = stage.problem.sets_by_stream(layout)
         more = self._more_sets(stage.problem, quota) if clock_first else 0
         if layout and more >= 0:
             quota += dict.fromkeys(quota, more)
             cooling = _PRESSING if head else self._cooling()
             thrift = _SPENDING if more else _THRIFTY
-            stage.pacer.cool(layout, levels, cooling, thrift, self._turn(budget), quota, horizon)
+            stage.pacer.cool(
+                layout, levels, cooling, thrift, self._turn(budget), quota, max(ends, default=-1)
+            )
+
+    def _opened(
+        self, stage: _Stage, known: Layout, ends: list[float], budget: Budget
+    ) -> tuple[Layout, Layout]:
+        """The openings up to those due times, and the whole layout that a dive makes of them."""
+        dealer, head, rest = stage.pacer.dealer, Layout(), known
+        if not ends:
+            return head, self._dive(stage, head, known, budget)
+        if self._on_time and self._is_wasteful and next(self._frugal):
+            searching = budget.part(_SEARCHING)
+            head = lean_opening(dealer, stage.tight[0], self.search, searching, self.rng)
+            return head, self._dive(stage, head, known, budget)
+        for end in ends:
+            racing = budget.part(_OPENING, self._seconds)
+            head += opening(dealer, head, rest, end, _TRIM_PRICES[self._on_time], racing, self.rng)
+            layout = self._dive(stage, head, known, budget)
+            rest = layout[len(head) :]
+        return head, layout
 
     def _dive(self, stage: _Stage, head: Layout, known: Layout, budget: Budget) -> Layout:
         weights = stage.model.linear_part(self.lean.job.levels[0]) or {"material": 1.0}

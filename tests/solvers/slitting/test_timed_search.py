@@ -1,19 +1,20 @@
 """`auto` with lateness or minutes in the goal."""
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.random import default_rng
 
 from solvers import check_plan, read_job, solve
 from solvers.common.budget import Budget
 from solvers.common.pool import Pool
 from solvers.slitting.core.problem import Cut, Problem
 from solvers.slitting.search.annealing import anneal
+from solvers.slitting.search.auto import search
 from solvers.slitting.search.packed import LATENESS, MINUTES
 from solvers.slitting.timed.bounds import least_times
 from solvers.slitting.timed.dealing import Dealer
-from solvers.slitting.timed.opening import horizons, opening
+from solvers.slitting.timed.opening import horizons, lean_opening, opening
 from solvers.slitting.timed.pacing import Pacer
 from tests.solvers.jobs import job
 from tests.solvers.slitting.planted import RULES, planted
@@ -92,8 +93,21 @@ def test_an_opening_makes_what_is_due_in_the_few_settings_that_fit():
     dealer = Dealer(Problem(timed([(40, 3, 36), (60, 3, 36), (50, 8, 500)])))
     assert horizons(dealer) == [36]
     start = [(Cut(0, ((0, 1),)), 3), (Cut(0, ((2, 1),)), 3)]
-    head = opening(dealer, start, 36, 1, Budget.of(0.02, counted=True), np.random.default_rng(0))
+    head = opening(dealer, [], start, 36, 1, Budget.of(0.02, counted=True), default_rng(0))
     assert head[0] == (Cut(0, ((0, 1), (2, 1))), 3)
+
+
+def test_a_second_opening_goes_on_from_the_first():
+    dealer = Dealer(Problem(timed([(40, 6, 71), (60, 6, 71), (50, 20, 900)])))
+    head, start = [(Cut(0, ((0, 1), (2, 1))), 3)], [(Cut(0, ((0, 1),)), 3), (Cut(0, ((2, 1),)), 3)]
+    more = opening(dealer, head, start, 71, 1, Budget.of(0.05, counted=True), default_rng(0))
+    assert more[0] == head[0]
+
+
+def test_a_lean_opening_makes_only_what_is_due():
+    dealer = Dealer(Problem(timed([(40, 3, 36), (60, 3, 36), (50, 8, 500)])))
+    head = lean_opening(dealer, 36, search, Budget.of(0.05, counted=True), default_rng(0))
+    assert head == [(Cut(0, ((0, 1), (2, 1))), 3)]
 
 
 @pytest.mark.parametrize("rule", ["lengths", "single reels", "tolerances", "min_repeat", "groups"])
@@ -122,7 +136,7 @@ def test_the_compiled_clock_agrees_with_the_checker(seed, rules):
     twins = [o.with_(id=f"{o.id}'", min=0, quantity=1, max=2, due_minute=9) for o in of.orders]
     of = of.with_(orders=(*of.orders, *twins), machine=of.machine.with_(max_orders=None))
     problem = Problem(of)
-    pacer = Pacer(problem, Pool(of, check_plan, "auto"), np.random.default_rng(seed))
+    pacer = Pacer(problem, Pool(of, check_plan, "auto"), default_rng(seed))
     layout, levels = problem.layout(plan), [{"lateness": 1.0}]
     walk, bench = pacer._start(pacer.shop, layout)
     aim = pacer._aim(layout, levels, 0, True)
