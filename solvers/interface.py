@@ -15,6 +15,7 @@ from solvers.common.schema import Reel as JobReel
 from solvers.files import MOST_JOB_BYTES, PROCESSES
 from solvers.skiving import stretches
 from solvers.slitting import Timeline
+from solvers.slitting.model import CLOCK_FIGURES
 from solvers.solving import (
     DEFAULT_SECONDS,
     MOST_SECONDS,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     import pulp
 
 __all__ = [
+    "CLOCK_FIGURES",
     "DEFAULT_SECONDS",
     "MOST_DECIMALS",
     "MOST_JOB_BYTES",

@@ -19,12 +19,11 @@ from planner.solving.changes import tolerances
 from planner.solving.figure_names import FIGURES
 from planner.solving.second_stage import followed_by, followers, second_rules
 from planner.solving.stored import job_of
-from planner.solving.timing import CLOCK_FIGURES
 from planner.values.fields import NumberField, form_field
 from planner.values.numbers import to_decimal
 from planner.values.units import Units
 from solvers import Job
-from solvers.interface import DEFAULT_SECONDS, MOST_SECONDS, PROCESSES
+from solvers.interface import CLOCK_FIGURES, DEFAULT_SECONDS, MOST_SECONDS, PROCESSES
 
 _RANKS = [(rank, str(rank)) for rank in range(1, 7)]
 _SCENARIO_ROWS = 4

@@ -9,8 +9,7 @@ from planner.models import Machine, Run, Stop
 from planner.models.shifts import DAY_MINUTES, read_shifts
 from planner.processes.draft import Draft, Entry
 from planner.values.calendar import Calendar, Span, day_of, end_of, wall
-
-CLOCK_FIGURES = ("minutes", "lateness")
+from solvers.interface import CLOCK_FIGURES
 
 
 def stops_of(machine: Machine, start: int) -> list[Span]:

@@ -3,6 +3,7 @@
 from planner.models import Machine
 from planner.operations.parts import Operation
 from planner.plans.opening import PlanView
+from planner.processes import ADAPTERS
 from planner.processes.draft import Draft
 from planner.solving.jobs import limits_of
 from solvers import JobError
@@ -11,7 +12,7 @@ from solvers.interface import Check
 
 def beyond_limits(view: PlanView, machine: Machine, runs: list[Operation]) -> dict[int, str]:
     """By their numbers, why some of these runs of that machine can no longer be set up on it."""
-    if machine.process != view.solve.process:
+    if ADAPTERS[machine.process] is not view.adapter:
         return {run.number: f"{machine} is of another kind now." for run in runs}
     draft, found = Draft(view.job.to_dict()), {}
     bare = {name: draft.data[name] for name in ("format", "process", "units", "reels")}

@@ -1,4 +1,5 @@
 import os
+import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -12,9 +13,17 @@ def skip(reason):
     (pytest.fail if os.getenv("TEST_SKIP_NOTHING") else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """An empty database. Copying it is much quicker than migrating another."""
+    server = Server(tmp_path_factory.mktemp("migrated"))
+    assert server.run("manage", "migrate").returncode == 0
+    return server.folder
+
+
 @pytest.fixture
-def server(tmp_path):
-    server = Server(tmp_path / "data")
+def server(tmp_path, migrated):
+    server = Server(shutil.copytree(migrated, tmp_path / "data"))
     yield server.start()
     server.kill()
 
