@@ -210,10 +210,7 @@ def _finish(weeks: Sequence[Week], schedules: Sequence[Schedule]) -> None:
 
 
 def save(week: Week, schedule: Schedule, **values: object) -> None:
-    values |= {
-        "schedule": schedule.text(),
-        "version": week.version + 1,
-    }
+    values |= {"schedule": schedule.text(), "version": week.version + 1}
     if not Week.objects.filter(pk=week.pk, version=week.version).update(**values):
         raise _OvertakenError
     vars(week).update(values)

@@ -19,6 +19,9 @@ _MOST_TRIALS = 12
 # The share of a full arrangement's effort that a trial gets.
 _TRIAL_EFFORT = 0.15
 
+# Where lines lack in every week, plans that make this share of the most may be taken too.
+_ENOUGH = 0.94
+
 # For each grade, the place of the week whose plans are taken.
 Choice = Mapping[str, int]
 
@@ -33,6 +36,10 @@ class Harvest(NamedTuple):
 
     def steps(self, grade: str) -> list[Step]:
         return [step for steps in self.plans.values() for step in steps if step.grade == grade]
+
+    def output(self, grade: str) -> float:
+        steps = self.steps(grade)
+        return sum(size * (1 - step.lost) for size, step in zip(sizes(steps), steps, strict=True))
 
     def lacking(self, grade: str) -> int:
         return sum(bool(line.gap) for line in self.schedule.lines.values() if line.grade == grade)
@@ -49,19 +56,21 @@ def mixed(harvests: Sequence[Harvest], own: int, aim: Week.Aim) -> Schedule:
 
 
 def _ranked(harvests: Sequence[Harvest], own: int, grade: str, aim: Week.Aim) -> list[int]:
-    """The weeks that leave the fewest of its lines lacking, the best for the aim first."""
+    """The weeks that make about as much of it as any, the best for the aim first."""
 
     def merit(place: int) -> tuple[float, ...]:
         steps = harvests[place].steps(grade)
-        weights = sizes(steps)
-        lost = sum(w * step.lost for w, step in zip(weights, steps, strict=True)) / (
-            sum(weights) or 1
-        )
+        lost = 1 - harvests[place].output(grade) / (sum(sizes(steps)) or 1) if steps else 0
         settings = len(list(groupby(steps, lambda step: (step.plan, step.setting))))
         return (settings, lost) if aim == Week.Aim.CHANGES else (lost, place != own)
 
     fewest = min(each.lacking(grade) for each in harvests)
-    places = (place for place, each in enumerate(harvests) if each.lacking(grade) == fewest)
+    output = [each.output(grade) for each in harvests]
+    places = (
+        place
+        for place, each in enumerate(harvests)
+        if each.lacking(grade) == fewest or (fewest and output[place] >= _ENOUGH * max(output))
+    )
     return sorted(places, key=merit)
 
 

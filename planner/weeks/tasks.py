@@ -38,6 +38,10 @@ _INTERMEDIATE_SHARE = Fraction(1, 25)
 # The minutes of lateness that weigh as much as a knife setting, and as wasting a line's material.
 _MINUTES_A_SETTING, _MINUTES_A_LINE = 120, 300
 
+_AGAIN = "Plan the week again."
+_FAILED = Gap(cause="Its job failed. The server's log says why.", remedy=_AGAIN)
+STOPPED = Gap(cause="Planning was stopped before its job had a plan.", remedy=_AGAIN)
+
 # Drafts by their rows, since weeks that are planned together have most jobs in common.
 Drafts = dict[Hashable, Draft]
 
@@ -194,25 +198,13 @@ def _noun(order: Order) -> str:
     return noun + "s" * (order.left != 1) if order.quantity else ""
 
 
-_AGAIN = "Plan the week again."
-_FAILED = Gap(cause="Its job failed. The server's log says why.", remedy=_AGAIN)
-STOPPED = Gap(cause="Planning was stopped before its job had a plan.", remedy=_AGAIN)
-
-
 def _gap(solve: Solve | None, view: PlanView | None, order: Order) -> Gap:
     if not solve or solve.state == Solve.State.FAILED:
         return _FAILED
     for each in solve.context.get("set_aside", ()):
         if each["pk"] == order.pk:
             return Gap(cause=f"{each['why']}.", remedy=GET_A_REEL)
-    names = (
-        [name for name in view.orders if view.row("orders", name)["pk"] == order.pk] if view else []
-    )
-    if view and names:
-        asked, size = view.orders[names[0]], view.adapter.stored_amount(view.job)
-        needed = stock_for(
-            view, asked.area * Fraction(order.left) / size / asked.ordered, _usual_width(view)
-        )
+    if view and (needed := _stock_needed(view, order)):
         return Gap(cause=TOO_LITTLE, remedy=f"Get {needed}.")
     if solve.stop_asked:
         return STOPPED
@@ -220,8 +212,13 @@ def _gap(solve: Solve | None, view: PlanView | None, order: Order) -> Gap:
     return Gap(cause=reason, remedy=f"{solve.fixes[0]['text']}." if solve.fixes else _AGAIN)
 
 
-def _usual_width(view: PlanView) -> Exact | None:
-    """Of the reels that the grade is bought in. The job may have had only leftovers."""
-    parents = Reel.objects.filter(grade=view.solve.grade, kind=Reel.Kind.PARENT)
+def _stock_needed(view: PlanView, order: Order) -> str | None:
+    """In the width that the grade is bought in, since the job may have had only leftovers."""
+    parents = Reel.objects.filter(grade=order.grade, kind=Reel.Kind.PARENT)
     widest = parents.aggregate(width=Max("width"))["width"]
-    return widest and Fraction(widest) / (view.units.millimetres or 1)
+    width = widest and Fraction(widest) / (view.units.millimetres or 1)
+    for name, asked in view.orders.items():
+        if view.row("orders", name)["pk"] == order.pk:
+            lacks = Fraction(order.left) / view.adapter.stored_amount(view.job)
+            return stock_for(view, asked.area * lacks / asked.ordered, width)
+    return None

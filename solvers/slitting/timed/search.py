@@ -28,7 +28,7 @@ from solvers.slitting.timed.turns import Turns
 from solvers.slitting.two_stage.relay import Relay
 
 # Shares of the time that is left. The search without a clock, if the goal ranks the clock first and
-# otherwise. It ends sooner with a proof.
+# otherwise. A second machine gets the larger too, as only this search chooses intermediate rolls.
 _LEAN, _LEAN_IF_LEADING = 0.25, 0.65
 # The first turns, which show whether being on time costs anything. If not, the search without a
 # clock goes on. It does so too while there is no plan.
@@ -82,7 +82,8 @@ class _InTime:
         pool = self.pool
         reserve = min(_RESERVE * budget.left, _RESERVE_AN_ORDER * len(self.job.orders))
         deadline, budget = budget, budget.part(most=budget.left - reserve)
-        self._plan_lean(budget.part(_LEAN_IF_LEADING if self.timed else _LEAN))
+        needs_time = self.timed or self.job.machine.second
+        self._plan_lean(budget.part(_LEAN_IF_LEADING if needs_time else _LEAN))
         if pool.best is None:
             self._plan_lean(budget.part(_UNSOLVED))
         if pool.best is None:
