@@ -187,7 +187,8 @@ def _launch(week: Week, schedule: Schedule, task: Task, drafts: tasks.Drafts) ->
     solve = None if _is_stopped(week) else tasks.prepare(week, schedule, task, drafts)
     with transaction.atomic():
         # Stop locks the row too, so it either sees this solve or is seen here.
-        if Week.objects.select_for_update().filter(pk=week.pk, stop_asked=True).exists():
+        row = Week.objects.select_for_update().filter(pk=week.pk)
+        if row.values_list("stop_asked", flat=True).first():
             task.trouble = tasks.STOPPED
         elif solve:
             beside = Solve.objects.filter(weeks__batch=week.batch, created__gte=week.created)
