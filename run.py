@@ -115,9 +115,8 @@ def test(options: list[str]) -> int:
     # The solvers compile on the other core meanwhile.
     with subprocess.Popen([PYTHON, "-m", "planner", "compile"]):
         failed = any(call(PYTHON.with_name(tool), *rest) for tool, *rest in checks)
-    # Tests of a live server wait much. So they start first, and one more worker fills their pauses.
-    count = str(min(4, (os.cpu_count() or 1) + 1))
-    workers = ["-n", count, "--dist", "loadfile", "--no-loadscope-reorder"]
+    # The long tests of a live server start first, so that no worker is left alone with them.
+    workers = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
     return int(failed) or call(PYTHON, "-m", "pytest", *workers, *options)
 
 
