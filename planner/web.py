@@ -56,6 +56,11 @@ def keys(values: list[str]) -> list[int]:
     return list(dict.fromkeys(int(v) for v in values if re.fullmatch(r"[0-9]{1,15}", v)))
 
 
+def shown_version(request: HttpRequest) -> int | None:
+    """Of the row, as the page that sent the form showed it."""
+    return next(iter(keys(request.POST.getlist("version"))), None)
+
+
 def day_in(text: str) -> date | None:
     try:
         return date.fromisoformat(text) if text else None

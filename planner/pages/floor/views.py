@@ -15,7 +15,7 @@ from planner.plans.opening import view_of
 from planner.printing.codes import read_code
 from planner.refusal import Refusal
 from planner.values.units import site_units
-from planner.web import PAGE_ROWS, asked, keys, page_of, user_of
+from planner.web import PAGE_ROWS, asked, page_of, shown_version, user_of
 
 _RECENT = 8
 
@@ -104,10 +104,6 @@ def _place_of(run: Run) -> str:
     return f"{reverse('release', args=[run.release_id])}?{query}#run-{run.number}"
 
 
-def _version(request: HttpRequest) -> int | None:
-    return next(iter(keys(request.POST.getlist("version"))), None)
-
-
 @for_confirmers
 @require_POST
 def confirm(request: HttpRequest, pk: int) -> HttpResponse:
@@ -118,7 +114,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         return _run_page(request, run, form)
     try:
         report = AS_PLANNED if is_planned else form.report()
-        confirming.confirm(pk, user_of(request), report, _version(request))
+        confirming.confirm(pk, user_of(request), report, shown_version(request))
     except Refusal as refusal:
         run.refresh_from_db()
         return _run_page(request, run, form, refusal)
@@ -132,4 +128,4 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def reopen(request: HttpRequest, pk: int) -> HttpResponse:
     get_object_or_404(Run, pk=pk)
-    return redirect(_place_of(confirming.reopen(pk, user_of(request), _version(request))))
+    return redirect(_place_of(confirming.reopen(pk, user_of(request), shown_version(request))))

@@ -15,7 +15,7 @@ from planner.pages.weeks.forms import WeekForm
 from planner.refusal import Refusal
 from planner.values.calendar import end_of
 from planner.values.units import site_units
-from planner.web import day_in, keys, user_of
+from planner.web import day_in, keys, shown_version, user_of
 from planner.weeks import adjusting, releasing, starting
 from planner.weeks.figures import Figures, figure_rows
 from planner.weeks.outlook import day_in_words
@@ -42,10 +42,6 @@ def new_week(request: HttpRequest) -> HttpResponse:
     return render(request, "weeks/new.html", {"form": form, "refusal": refusal})
 
 
-def _version(request: HttpRequest) -> int | None:
-    return next(iter(keys(request.POST.getlist("version"))), None)
-
-
 @require_POST
 def stop(request: HttpRequest, pk: int) -> HttpResponse:
     starting.stop(week := get_object_or_404(Week, pk=pk))
@@ -56,7 +52,7 @@ def stop(request: HttpRequest, pk: int) -> HttpResponse:
 def adjust(request: HttpRequest, pk: int) -> HttpResponse:
     week, key = get_object_or_404(Week, pk=pk), request.POST.get("campaign", "")
     action, _, rest = (request.POST.get("do") or request.POST.get("to", "")).partition(":")
-    number, version = next(iter(keys([rest])), 0), _version(request)
+    number, version = next(iter(keys([rest])), 0), shown_version(request)
     try:
         if action == "machine":
             return redirect(adjusting.transfer(pk, version, key, number, user_of(request)))
@@ -91,7 +87,7 @@ def _day(request: HttpRequest) -> date | None:
 @require_POST
 def release(request: HttpRequest, pk: int) -> HttpResponse:
     week, day = get_object_or_404(Week, pk=pk), _day(request)
-    count = releasing.release(pk, user_of(request), day, _version(request))
+    count = releasing.release(pk, user_of(request), day, shown_version(request))
     extent = f" up to {day_in_words(day)}" if day else ""
     messages.success(
         request,
